@@ -1,0 +1,207 @@
+"""Arm models: what is available in each round of each run."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from copy import copy
+from typing import Any, Self
+
+import numpy as np
+
+from obp import checks, draws
+from obp.draws import uniform_at
+from obp.jit import kernel
+
+
+class Arms(ABC):
+    """K arms. A new model sets `names` and defines `run_means`, `block` and `_take`."""
+
+    names: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @abstractmethod
+    def run_means(self, seed: int, runs: range) -> np.ndarray:
+        """Each arm's long-run availability: (runs, K)."""
+
+    @abstractmethod
+    def block(self, seed: int, runs: range, rounds: range, last: np.ndarray | None) -> np.ndarray:
+        """States (runs, rounds, K) for `rounds`, counted from 0. `last` is the round before."""
+
+    @abstractmethod
+    def _take(self, positions: list[int]) -> None:
+        """Keep only these arms' data."""
+
+    def free_look(self, seed: int, runs: range, learners: int) -> np.ndarray:
+        """What each learner sees of each arm before round 1: (runs, learners, K)."""
+        chance = draws.uniforms(seed, draws.FREE_LOOK, runs, learners, len(self))
+        return chance < self.run_means(seed, runs)[:, None, :]
+
+    def select(self, arms: Iterable[int | str]) -> Self:
+        """These arms only, in this order, given by position or by name."""
+        if isinstance(arms, str) or not np.iterable(arms):
+            raise TypeError(f"arms must be a list of positions or names, not {arms!r}")
+        positions = checks.arm_list(
+            [
+                self.names.index(checks.choice("arm", a, self.names)) if isinstance(a, str) else a
+                for a in arms
+            ],
+            len(self),
+        )
+        if not positions:
+            raise ValueError("arms must name at least one arm")
+        chosen = copy(self)
+        chosen.names = tuple(self.names[k] for k in positions)
+        chosen._take(positions)
+        return chosen
+
+
+def _names(names: Sequence[Any] | None, count: int) -> tuple[str, ...]:
+    clean = tuple(map(str, range(count) if names is None else names))
+    if len(clean) != count:
+        raise ValueError(f"names must hold one name for each of {count} arms, not {len(clean)}")
+    if len(set(clean)) < count:
+        raise ValueError(f"names must differ, but {max(clean, key=clean.count)!r} appears twice")
+    return clean
+
+
+@kernel
+def _toss(keys: np.ndarray, first: int, means: np.ndarray, out: np.ndarray) -> None:
+    for run in range(out.shape[0]):
+        for arm in range(out.shape[1]):
+            key, mean, states = keys[run, arm], means[run, arm], out[run, arm]
+            for t in range(len(states)):
+                states[t] = uniform_at(key, first + t) < mean
+
+
+@kernel
+def _walk(
+    keys: np.ndarray, first: int, chances: np.ndarray, last: np.ndarray, out: np.ndarray
+) -> None:
+    """`chances[run, arm]` holds P(available) after an unavailable and an available round."""
+    for run in range(out.shape[0]):
+        for arm in range(out.shape[1]):
+            state = last[run, arm]
+            for t in range(out.shape[2]):
+                state = uniform_at(keys[run, arm], first + t) < chances[run, arm, 1 if state else 0]
+                out[run, arm, t] = state
+
+
+class Bernoulli(Arms):
+    """Arm k is available with probability `means[k]`, independently in every round.
+
+    >>> Bernoulli([0.5, 0.3, 0.2])
+    Bernoulli([0.5, 0.3, 0.2])
+    """
+
+    def __init__(self, means: Any, names: Sequence[str] | None = None) -> None:
+        self.low = self.high = checks.means(means)  # each run draws its means between the two
+        self.names = _names(names, len(self.low))
+
+    @classmethod
+    def uniform(cls, arms: int, high: float = 1.0, low: float = 0.0, **options: Any) -> Self:
+        """`arms` arms whose means each run draws afresh from U(low, high)."""
+        count = checks.whole("arms", arms, 1, checks.MAX_ARMS)
+        high = checks.number("high", high, 0, 1)
+        model = cls([checks.number("low", low, 0, high)] * count, **options)
+        model.high = np.full(count, high)
+        return model
+
+    @property
+    def means(self) -> np.ndarray:
+        """The means; for `uniform` arms their expectation (a result has each run's own)."""
+        return (self.low + self.high) / 2
+
+    def run_means(self, seed: int, runs: range) -> np.ndarray:
+        spread = self.high - self.low
+        return self.low + spread * draws.uniforms(seed, draws.MEANS, runs, len(self))
+
+    def block(self, seed: int, runs: range, rounds: range, last: np.ndarray | None) -> np.ndarray:
+        out = np.empty((len(runs), len(self), len(rounds)), bool)
+        keys = draws.keys(seed, draws.STATES, runs, len(self))
+        _toss(keys, rounds.start, self.run_means(seed, runs), out)
+        return out.transpose(0, 2, 1)
+
+    def _take(self, positions: list[int]) -> None:
+        self.low, self.high = self.low[positions], self.high[positions]
+
+    def __repr__(self) -> str:
+        if np.array_equal(self.low, self.high):
+            return f"{type(self).__name__}({self.low.tolist()})"
+        span = f"high={self.high[0]:g}" + (f", low={self.low[0]:g}" if self.low[0] else "")
+        return f"{type(self).__name__}.uniform({len(self)}, {span})"
+
+
+class Markov(Bernoulli):
+    """Bursty arms: two-state chains with the given long-run means and lag-1 `correlation`.
+
+    In each round an arm repeats its state with probability `correlation` (one number, or one
+    per arm) and is drawn afresh otherwise. Chains start in their long-run distribution.
+    """
+
+    def __init__(self, means: Any, correlation: Any, names: Sequence[str] | None = None) -> None:
+        super().__init__(means, names)
+        if not np.iterable(correlation):
+            correlation = [checks.number("correlation", correlation, 0, 1)] * len(self)
+        self.correlation = checks.means(correlation, "correlation")
+        if len(self.correlation) != len(self):
+            raise ValueError(f"correlation must be one number, or {len(self)}: one for each arm")
+
+    def block(self, seed: int, runs: range, rounds: range, last: np.ndarray | None) -> np.ndarray:
+        means = self.run_means(seed, runs)
+        if last is None:
+            last = draws.uniforms(seed, draws.START, runs, len(self)) < means
+        fresh = (1 - self.correlation) * means
+        chances = np.stack([fresh, fresh + self.correlation], axis=-1)
+        out = np.empty((len(runs), len(self), len(rounds)), bool)
+        keys = draws.keys(seed, draws.STATES, runs, len(self))
+        _walk(keys, rounds.start, chances, last.copy(), out)
+        return out.transpose(0, 2, 1)
+
+    def _take(self, positions: list[int]) -> None:
+        super()._take(positions)
+        self.correlation = self.correlation[positions]
+
+    def __repr__(self) -> str:
+        shown = self.correlation.tolist() if np.ptp(self.correlation) else self.correlation[0]
+        return f"{super().__repr__()[:-1]}, correlation={shown})"
+
+
+class Trace(Arms):
+    """Recorded `states` (rounds, K), True where available. Every run replays them from row 0."""
+
+    def __init__(self, states: Any, names: Sequence[str] | None = None, report: str = "") -> None:
+        table = np.asarray(states)
+        if table.ndim != 2 or table.size == 0:
+            raise ValueError(f"states must be a table of rounds by arms, not shape {table.shape}")
+        if table.dtype != bool and not ((table == 0) | (table == 1)).all():
+            raise ValueError("states must hold only 0 and 1; obp.read_trace takes other values")
+        checks.whole("the number of channels", table.shape[1], 1, checks.MAX_ARMS)
+        self.states = table.astype(bool)
+        self.names = _names(names, table.shape[1])
+        self.means = self.states.mean(axis=0)
+        self.report = report  # what `read_trace` made of the file
+
+    def run_means(self, seed: int, runs: range) -> np.ndarray:
+        return np.tile(self.means, (len(runs), 1))
+
+    def block(self, seed: int, runs: range, rounds: range, last: np.ndarray | None) -> np.ndarray:
+        rows = self.states[rounds.start : rounds.stop]
+        return np.broadcast_to(rows, (len(runs), *rows.shape))
+
+    def free_look(self, seed: int, runs: range, learners: int) -> np.ndarray:
+        chance = draws.uniforms(seed, draws.FREE_LOOK, runs, learners, len(self))
+        return self.states[(chance * len(self.states)).astype(int), np.arange(len(self))]
+
+    def autocorrelation(self, lag: int = 1) -> np.ndarray:
+        """Each channel's correlation with itself `lag` rounds later; 0 if it never changes."""
+        lag = checks.whole("lag", lag)
+        centred = self.states - self.means
+        variance = (centred**2).sum(axis=0)
+        return (centred[lag:] * centred[:-lag]).sum(axis=0) / np.where(variance, variance, 1)
+
+    def _take(self, positions: list[int]) -> None:
+        self.states, self.means = self.states[:, positions], self.means[positions]
+
+    def __repr__(self) -> str:
+        return f"Trace({len(self.states):,} rounds, {len(self)} channels)"

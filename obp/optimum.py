@@ -1,0 +1,89 @@
+"""The best disjoint lists, exactly. The problem is NP-hard, so only for few arms.
+
+A set of arms is best observed in descending order, which gives each set a value. The best split
+of a set among m players is then the best choice of one player's share, plus the best split of
+the rest among m - 1: at most 3^K steps per player.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from obp import checks
+from obp.jit import kernel
+from obp.offline import payoffs
+
+MAX_EXACT_ARMS = 20
+
+
+@kernel
+def _add_player(value: np.ndarray, before: np.ndarray, after: np.ndarray, share: np.ndarray,
+                start: int, stop: int) -> None:  # fmt: skip
+    """For each set of arms (a bit mask), the best share for one more player."""
+    for arms in range(start, stop):
+        first = arms & -arms  # players are alike, so this one may as well take the first arm
+        rest = others = arms ^ first
+        while True:
+            total = value[first | others] + before[rest ^ others]
+            if total > after[arms]:
+                after[arms], share[arms] = total, first | others
+            if others == 0:
+                break
+            others = (others - 1) & rest
+
+
+def _best_split(
+    means: np.ndarray, players: int, tau: float, longest: int, greedy: bool
+) -> list[list[int]]:
+    if len(means) > MAX_EXACT_ARMS:
+        raise ValueError(
+            f"means has {len(means)} arms, and the exact search takes at most {MAX_EXACT_ARMS}; "
+            "obp.greedy_lists(means, players, order='reverse') is usually close to the optimum"
+        )
+    # Lengthening a list never lowers its value, so only the M·longest best arms matter.
+    ranking = np.argsort(-means, kind="stable")[: players * longest]
+    pay = payoffs(len(ranking) + 1, tau)
+    value, searching, size = np.zeros(1), np.ones(1), np.zeros(1, int)
+    for place, mean in enumerate(means[ranking]):  # each arm doubles the table of sets
+        allowed = size == place // players if greedy else size < longest
+        value = np.r_[value, np.where(allowed, value + searching * mean * pay[size], -np.inf)]
+        searching, size = np.r_[searching, searching * (1 - mean)], np.r_[size, size + 1]
+
+    best, shares, every = value, [np.arange(len(value))], len(value) - 1
+    for added in range(2, players + 1):
+        before, best = best, np.full(len(value), -np.inf)
+        shares.append(np.zeros(len(value), int))
+        for start in range(every if added == players else 0, every + 1, 4096):  # room for Ctrl-C
+            _add_player(value, before, best, shares[-1], start, min(start + 4096, every + 1))
+
+    lists = []
+    for share in reversed(shares):
+        mask = int(share[every])
+        lists.append([int(arm) for place, arm in enumerate(ranking) if mask >> place & 1])
+        every ^= mask
+    return lists
+
+
+def optimal_lists(
+    means: Any, players: int, tau: float, max_length: int | None = None
+) -> list[list[int]]:
+    """The disjoint lists with the highest expected reward, for at most 20 arms.
+
+    No list is longer than `max_length`, or uses a step that pays nothing.
+
+    >>> optimal_lists([0.9, 0.3, 0.3, 0.3], players=2, tau=0.1)
+    [[0], [1, 2, 3]]
+    """
+    means, tau = checks.means(means), checks.tau(tau)
+    longest = int((payoffs(len(means), tau) > 1e-12).sum())
+    if max_length is not None:
+        longest = min(longest, checks.whole("max_length", max_length))
+    return _best_split(means, checks.players(players, len(means)), tau, longest, greedy=False)
+
+
+def best_greedy_lists(means: Any, players: int, tau: float) -> list[list[int]]:
+    """The best of all greedy allocations (the M best arms at step 1, and so on); K ≤ 20."""
+    means = checks.means(means)
+    players = checks.players(players, len(means))
+    steps = -(-len(means) // players)
+    return _best_split(means, players, checks.tau(tau, steps), steps, greedy=True)

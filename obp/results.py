@@ -1,0 +1,123 @@
+"""What a simulation found, priced at any τ afterwards."""
+
+import numpy as np
+import pandas as pd
+
+from obp import checks
+from obp.engine import Tally
+from obp.loop import COLLIDED, LOOKS, PLAYS
+from obp.offline import expected_reward, greedy_value, list_value, payoffs
+from obp.optimum import best_greedy_lists, optimal_lists
+from obp.replays import Replay, record_run
+from obp.settings import Settings, name_of
+from obp.stats import Estimate, percent_gain
+
+TARGETS = {
+    "sorted": "greedy-sorted",
+    "reverse": "greedy-reverse",
+    "average": "mean of all greedy allocations",
+    "best-greedy": "best greedy allocation",
+    "optimal": "exact optimum",
+    "final": "the run's own last lists",
+}
+
+
+class Result:
+    """The outcome of `obp.simulate`. The first axis of every array is the run."""
+
+    def __init__(self, settings: Settings, tally: Tally) -> None:
+        self.settings, self.policy = settings, settings.name
+        self.players, self.rounds, self.runs = settings.players, settings.rounds, settings.runs
+        self.checkpoints = settings.checkpoints  # the rounds at which curves are recorded
+        self.means = tally.means  # (runs, K)
+        self.successes = tally.successes  # (runs, M, steps): paid plays at each step
+        # (runs, M, steps): the last round's lists, with -1 for no arm
+        self.lists = np.where(tally.lists < len(settings.arms), tally.lists.astype(int), -1)
+        self.collisions = tally.history[:, :, COLLIDED]  # cumulative; each collider counts once
+        self._history = tally.history
+        self._target = settings.order or settings.traits.target
+
+    @property
+    def target(self) -> str:
+        """What `regret` measures against by default."""
+        return "descending order" if self.players == 1 else TARGETS[self._target]
+
+    @property
+    def label(self) -> str:
+        """The policy's name, with any option that is not its default."""
+        s = self.settings
+        options = [(s.order, s.traits.order), (s.index, s.traits.index), (s.collisions, "zero")]
+        changed = [name_of(value) for value, default in options if value != default]
+        return self.policy + (f" ({', '.join(changed)})" if changed else "")
+
+    def reward_per_player(self, tau: float) -> np.ndarray:
+        """Each player's total reward: (runs, M)."""
+        steps = self.successes.shape[2]
+        return (self.successes * payoffs(steps, checks.tau(tau, steps))).sum(axis=2)
+
+    def reward(self, tau: float) -> np.ndarray:
+        """The total reward over rounds and players: (runs,)."""
+        return self.reward_per_player(tau).sum(axis=1)
+
+    def regret(self, tau: float, target: str | None = None) -> np.ndarray:
+        """Cumulative regret at the checkpoints: (runs, len(checkpoints)).
+
+        It is the target's expected reward minus the policy's, which is the expectation of each
+        round's lists where they are disjoint, and the realised reward otherwise. `target` is a
+        key of `TARGETS`. Against any but the optimum, regret can be negative.
+        """
+        tau = checks.tau(tau, self.successes.shape[2])
+        target = self._target if target is None else checks.choice("target", target, TARGETS)
+        earned = self._history[:, :, PLAYS] - tau * self._history[:, :, LOOKS]
+        return self._per_round(target, tau)[:, None] * self.checkpoints - earned
+
+    def _per_round(self, target: str, tau: float) -> np.ndarray:
+        if target == "final":
+            means = self.means[np.arange(self.runs)[:, None, None], self.lists]
+            return list_value(means * (self.lists >= 0), tau).sum(axis=1)
+        if target in ("optimal", "best-greedy"):
+            solve = optimal_lists if target == "optimal" else best_greedy_lists
+            unique, which = np.unique(self.means, axis=0, return_inverse=True)
+            best = [expected_reward(m, solve(m, self.players, tau), tau) for m in unique]
+            return np.array(best)[which.ravel()]
+        return greedy_value(self.means, self.players, tau, target)
+
+    def to_frame(self, tau: float, over_time: bool = False) -> pd.DataFrame:
+        """A tidy table: one row per run, or with `over_time` one per run and checkpoint."""
+        kept = slice(None) if over_time else slice(-1, None)
+        rounds = self.checkpoints[kept]
+        return pd.DataFrame(
+            {
+                "policy": self.policy,
+                "tau": tau,
+                "run": np.repeat(np.arange(self.runs), len(rounds)),
+                "round": np.tile(rounds, self.runs),
+                **({} if over_time else {"reward": self.reward(tau)}),
+                "regret": self.regret(tau)[:, kept].ravel(),
+                "target": self.target,
+                "collided": self.collisions[:, kept].ravel().astype(int),
+            }
+        )
+
+    def replay(self, run: int = 0, rounds: int | None = None) -> Replay:
+        """Play one of these runs again, keeping every round (or the first `rounds`)."""
+        rounds = self.rounds if rounds is None else checks.whole("rounds", rounds, 1, self.rounds)
+        return record_run(self.settings, checks.whole("run", run, 0, self.runs - 1), rounds)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result({self.label}, K={self.means.shape[1]}, M={self.players}, "
+            f"rounds={self.rounds}, runs={self.runs}, seed={self.settings.seed}, "
+            f"target={self.target!r})"
+        )
+
+
+def improvement(result: Result, baseline: Result, tau: float) -> Estimate:
+    """By how many per cent `result`'s mean reward exceeds `baseline`'s, with a paired interval."""
+    for name in ("seed", "runs", "rounds"):
+        ours, theirs = getattr(result.settings, name), getattr(baseline.settings, name)
+        if ours != theirs:
+            raise ValueError(f"a paired comparison needs the same {name}, not {ours} and {theirs}")
+    if not np.array_equal(result.means, baseline.means):
+        raise ValueError("a paired comparison needs the same arms for result and baseline")
+    return percent_gain(result.reward(tau), baseline.reward(tau))

@@ -1,0 +1,124 @@
+"""The entry points: one simulation, or a sweep over many."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from obp import checks
+from obp.arms import Arms
+from obp.parallel import run_all
+from obp.results import Result
+from obp.settings import Settings, name_of, settings, traits_of
+
+AXES = ("players", "rounds", "runs", "seed", "collisions", "order", "index")
+
+
+def simulate(
+    policy: str | type,
+    arms: Arms | Sequence[float],
+    players: int = 1,
+    rounds: int | None = None,
+    runs: int = 100,
+    seed: int = 0,
+    collisions: str = "zero",
+    *,
+    order: str | None = None,
+    index: str | Callable[[float, int, int], float] | None = None,
+    checkpoints: Sequence[int] | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Run a policy `runs` times. No policy looks at τ, so the result takes it afterwards.
+
+    policy: a name in `obp.POLICIES`, or a subclass of `obp.Player` or `obp.Controller`.
+    arms: `Bernoulli`, `Markov`, a trace, or a list of means.
+    rounds: 5,000 unless given, or all rows of a shorter trace.
+    seed: under one seed, all policies meet the same means and arm states.
+    collisions: "zero", "share" or "sense"; no matter where the lists are disjoint.
+    order: "sorted" (default) or "reverse", for c-mp-obp and d-mp-adapt-obp.
+    index: "ucb1", "kl-ucb", "thompson", "mean" or a function of (mean, n, t), for learners.
+    checkpoints: the rounds at which to record regret and collisions; the last is always one.
+    executor, threads: where to run; by default on all cores. The numbers are the same anywhere.
+    progress: show a bar after the first second; on by default unless OBP_PROGRESS=0.
+
+    >>> simulate("obp-ucb", [0.0, 1.0], rounds=10, runs=2).successes.sum(axis=(1, 2))
+    array([10., 10.])
+    """
+    s = settings(policy, arms, players, rounds, runs, seed, collisions, order, index, checkpoints)
+    (tally,) = run_all([s], executor, threads, progress)
+    return Result(s, tally)
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    values = [value] if isinstance(value, str) or not np.iterable(value) else list(value)
+    if not values:
+        raise ValueError(f"{name} must hold at least one value")
+    return values
+
+
+def plan(policies: Any, arms: Any, taus: Sequence[float], **axes: Any) -> list[Settings]:
+    """Checked settings for every combination. `order` and `index` go to the policies using them."""
+    policies = _listed("policies", policies)
+    grid = {checks.choice("setting", name, AXES): _listed(name, axes[name]) for name in axes}
+    planned = []
+    for policy in policies:
+        unused = [
+            option
+            for option in ("order", "index")
+            if not getattr(traits_of(policy), option)
+            and any(getattr(traits_of(other), option) for other in policies)
+        ]
+        mine = {name: values for name, values in grid.items() if name not in unused}
+        for values in product(*mine.values()):
+            s = settings(policy, arms, checkpoints=[], **dict(zip(mine, values, strict=True)))
+            for tau in taus:  # how long a user's own lists get is known only afterwards
+                checks.tau(tau, 1 if callable(policy) else s.steps)
+            planned.append(s)
+    return planned
+
+
+def sweep(
+    policies: Any,
+    arms: Any,
+    tau: float | Sequence[float] = 0.1,
+    *,
+    executor: Executor | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **axes: Any,
+) -> pd.DataFrame:
+    """Simulate every combination, and return one row per combination, τ and run.
+
+    `policies`, `tau` and each of `simulate`'s players, rounds, runs, seed, collisions, order and
+    index may be a list. `arms` is one model, a list of them, or a dict from labels to models.
+
+    >>> table = sweep(["c-mp-obp", "random"], [0.5, 0.2], players=[1, 2], rounds=50, runs=3)
+    >>> table.groupby(["policy", "players"]).size().tolist()
+    [3, 3, 3, 3]
+    """
+    taus = _listed("tau", tau)
+    if isinstance(arms, Mapping):
+        models = _listed("arms", arms.items())
+    elif isinstance(arms, list | tuple) and arms and isinstance(arms[0], Arms):
+        models = [(repr(model), model) for model in arms]
+    else:
+        models = [(repr(arms), arms)]
+    jobs = [(label, s) for label, model in models for s in plan(policies, model, taus, **axes)]
+    checks.memory("the table", 200 * len(taus) * sum(s.runs for _, s in jobs), "ask for fewer runs")
+    frames = []
+    with closing(run_all([s for _, s in jobs], executor, threads, progress)) as tallies:
+        for (label, s), tally in zip(jobs, tallies, strict=True):
+            result = Result(s, tally)
+            about = {name: getattr(s, name) for name in AXES if name != "runs"}
+            about |= {"arms": [label] * s.runs, "index": s.index and name_of(s.index)}
+            frames += [result.to_frame(tau).assign(**about) for tau in taus]
+    columns = ["policy", "arms", *(name for name in AXES if name != "runs"), "tau", "run"]
+    return pd.concat(frames, ignore_index=True)[
+        [*columns, "reward", "regret", "target", "collided"]
+    ]

@@ -1,0 +1,45 @@
+"""Estimates over runs, with 95% confidence intervals from Student's t."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Estimate(NamedTuple):
+    """A value with its interval and standard error. With one run, those are NaN."""
+
+    value: Any
+    low: Any
+    high: Any
+    se: Any
+
+    def __format__(self, spec: str) -> str:
+        spec = spec or ".4g"
+        return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
+
+    def __str__(self) -> str:
+        return format(self) if np.ndim(self.value) == 0 else repr(self)
+
+
+def estimate(samples: Any) -> Estimate:
+    """The mean over the first axis (the runs).
+
+    >>> print(f"{estimate([1, 2, 3]):.2f}")
+    2.00 [-0.48, 4.48]
+    """
+    from scipy.special import stdtrit  # slow to import, and a simulation does not need it
+
+    samples = np.asarray(samples, float)
+    runs, mean = len(samples), samples.mean(axis=0)
+    se = samples.std(axis=0, ddof=1) / np.sqrt(runs) if runs > 1 else mean * np.nan
+    half = se * stdtrit(max(runs - 1, 1), 0.975)
+    parts = mean, mean - half, mean + half, se
+    return Estimate(*(map(float, parts) if samples.ndim == 1 else parts))
+
+
+def percent_gain(ours: np.ndarray, theirs: np.ndarray) -> Estimate:
+    """100·(mean(ours) / mean(theirs) - 1) for paired runs, by the delta method."""
+    if theirs.mean() == 0:
+        return Estimate(np.nan, np.nan, np.nan, np.nan)
+    ratio = ours.mean() / theirs.mean()
+    return estimate(100 * (ratio - 1 + (ours - ratio * theirs) / theirs.mean()))
