@@ -100,6 +100,12 @@ def single_player(means: Any, rounds: Any, tau: float) -> Any:
 
 
 @_bound
+def swaps(gap: float, rounds: Any) -> Any:
+    """The rounds in which UCB1 prefers an arm worse by `gap`: the term in Lemmas B.1, D.1, D.2."""
+    return _Instance([gap, 0], 1, rounds).swaps(1, 2)
+
+
+@_bound
 def centralised(means: Any, players: int, rounds: Any) -> Any:
     """C-MP-OBP's expected regret (Theorem 4.4)."""
     x = _Instance(means, players, rounds)
@@ -109,7 +115,7 @@ def centralised(means: Any, players: int, rounds: Any) -> Any:
 
 @_bound
 def collisions(means: Any, players: int, rounds: Any) -> Any:
-    """D-MP-OBP's expected collisions (Lemma E.2). As printed it is 0 for M = K, which is too low."""
+    """D-MP-OBP's expected collisions (Lemma E.2). For M = K it is 0, which is too low."""
     return _Instance(means, players, rounds).collisions(adapt=False)
 
 

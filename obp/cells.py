@@ -4,8 +4,8 @@ import math
 import re
 from typing import Any, NamedTuple
 
-MISSING = ("", "nan", "-nan", "nan(ind)", "-nan(ind)", "na", "n/a", "#n/a", "null", "none", "<na>")
-MISSING += ("1.#ind", "-1.#ind", "1.#qnan", "1.#inf", "-1.#inf", "-", "?")
+MISSING = ["", "nan", "-nan", "nan(ind)", "-nan(ind)", "na", "n/a", "#n/a", "null", "none", "<na>"]
+MISSING += ["1.#ind", "-1.#ind", "1.#qnan", "1.#inf", "-1.#inf", "-", "?"]
 TRUTH = {"true": 1.0, "false": 0.0}
 STATES = {"idle": 1.0, "free": 1.0, "available": 1.0, "busy": 0.0, "occupied": 0.0}
 

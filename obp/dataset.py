@@ -37,6 +37,9 @@ class Found(NamedTuple):
     def caption(self) -> str:
         return {"measured": "measured trace", "stand-in": STAND_IN}.get(self.kind, "your trace")
 
+    def select(self, channels: Any) -> "Found":
+        return self._replace(trace=self.trace.select(channels))
+
     def __str__(self) -> str:
         advice = f"\n{HOW_TO_GET}" if self.kind == "stand-in" else ""
         return f"{self.caption.capitalize()}: {self.trace.report}.{advice}"

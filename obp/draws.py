@@ -65,7 +65,7 @@ def uniform(rng: np.ndarray) -> float:
 
 
 @compiled
-def below(rng: np.ndarray, n: int) -> int:
+def below(rng: np.ndarray, n: int) -> np.int64:
     """An integer from 0 to n - 1."""
     rng[0] += GAMMA
     return np.int64(bits(rng[0], 0) >> np.uint64(16)) * n >> 48  # exact for n < 2^15

@@ -79,7 +79,7 @@ class Batch:
             self.own = OwnPlayers(s.policy, self.state, s.seed, runs)
         self.switches = Switches(
             policy=s.traits.code,
-            index=INDICES.index(s.index) if isinstance(s.index, str) else GIVEN,
+            index_kind=INDICES.index(s.index) if isinstance(s.index, str) else GIVEN,
             collisions=COLLISIONS.index(s.collisions),
             reversed_order=s.order == "reverse",
             distributed=s.traits.distributed,

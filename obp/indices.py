@@ -25,7 +25,7 @@ class Now(NamedTuple):
     t: int
     log_t: float
     width: float  # sqrt(2 ln t)
-    index: int  # which index
+    kind: int  # which index
 
 
 TICK = np.dtype([("t", int), ("log_t", float), ("width", float)], align=True)
@@ -70,12 +70,12 @@ def kl_ucb(mean: float, budget: float, guess: float) -> float:
 
 @compiled
 def index_of(arm: Any, now: Now, rng: np.ndarray) -> float:
-    if now.index == UCB1:
+    if now.kind == UCB1:
         return arm.mean + now.width * arm.spread  # mean + sqrt(2 ln t / n)
-    if now.index == KL_UCB:
+    if now.kind == KL_UCB:
         return kl_ucb(arm.mean, now.log_t / arm.n, arm.index)
-    if now.index == THOMPSON:
+    if now.kind == THOMPSON:
         return beta(rng, 1 + arm.wins, 1 + arm.n - arm.wins)
-    if now.index == MEAN:  # of that Beta distribution, with no bonus for exploring
+    if now.kind == MEAN:  # of that Beta distribution, with no bonus for exploring
         return (arm.wins + 1) / (arm.n + 2)
     return arm.index

@@ -19,7 +19,7 @@ class Switches(NamedTuple):
     """The settings of a simulation, as the compiled loop reads them."""
 
     policy: int
-    index: int
+    index_kind: int
     collisions: int
     reversed_order: bool
     distributed: bool
@@ -115,7 +115,7 @@ def advance(
                   b.successes[r], b.score[r], b.history[r])  # fmt: skip
         mine, stop = states[r], passed
         for i in range(len(clock)):
-            now = Now(clock[i].t, clock[i].log_t, clock[i].width, on.index)
+            now = Now(clock[i].t, clock[i].log_t, clock[i].width, on.index_kind)
             if on.distributed:
                 distributed_round(on, s, now, mine[:, i])
             else:

@@ -17,6 +17,20 @@ MAX_EXACT_ARMS = 20
 
 
 @kernel
+def _price_sets(means: np.ndarray, pay: np.ndarray, longest: int, per_step: int,
+                value: np.ndarray, searching: np.ndarray, size: np.ndarray) -> None:  # fmt: skip
+    """The value of each set of arms as one list; -inf if it is too long or, with `per_step` arms
+    to a step, not greedy. Each arm doubles the table, by joining every set of better arms."""
+    for place in range(len(means)):
+        for arms in range(1 << place):
+            joined, step = arms | 1 << place, size[arms]
+            allowed = step == place // per_step if per_step else step < longest
+            gain = searching[arms] * means[place] * pay[step] if allowed else -np.inf
+            value[joined], size[joined] = value[arms] + gain, step + 1
+            searching[joined] = searching[arms] * (1 - means[place])
+
+
+@kernel
 def _add_player(value: np.ndarray, before: np.ndarray, after: np.ndarray, share: np.ndarray,
                 start: int, stop: int) -> None:  # fmt: skip
     """For each set of arms (a bit mask), the best share for one more player."""
@@ -43,11 +57,9 @@ def _best_split(
     # Lengthening a list never lowers its value, so only the M·longest best arms matter.
     ranking = np.argsort(-means, kind="stable")[: players * longest]
     pay = payoffs(len(ranking) + 1, tau)
-    value, searching, size = np.zeros(1), np.ones(1), np.zeros(1, int)
-    for place, mean in enumerate(means[ranking]):  # each arm doubles the table of sets
-        allowed = size == place // players if greedy else size < longest
-        value = np.r_[value, np.where(allowed, value + searching * mean * pay[size], -np.inf)]
-        searching, size = np.r_[searching, searching * (1 - mean)], np.r_[size, size + 1]
+    value = np.zeros(1 << len(ranking))
+    scratch = np.ones(len(value)), np.zeros(len(value), int)
+    _price_sets(means[ranking], pay, longest, players if greedy else 0, value, *scratch)
 
     best, shares, every = value, [np.arange(len(value))], len(value) - 1
     for added in range(2, players + 1):

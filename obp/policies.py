@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from obp.draws import below, shuffle, uniform, uniform_at
+from obp.draws import below, shuffle
 from obp.indices import Now
 from obp.jit import compiled
 from obp.learner import UNSET, Learner, deal, rank, reverse
+from obp.seats import d_mp_seats
 
 
 @compiled
@@ -78,12 +79,12 @@ def d_mp_obp_position(me: Learner, now: Now, last: Any, players: int, my_list: n
 def d_mp_adapt_obp(
     me: Learner, now: Now, last: Any, reversed_order: bool, my_list: np.ndarray
 ) -> None:
-    """D-MP-Adapt-OBP: keep only the first arm, and take the list a controller would start with it."""
+    """D-MP-Adapt-OBP: keep only the first arm, and take the controller's list that starts there."""
     players = len(me.grid)
     c_mp_obp(me, now, reversed_order, me.grid)  # the paper's f, from this player's own indices
     seat = place(me.kept[0], me.ranking, 0, players)
     if last.collided or seat < 0:
-        seat = below(me.rng, players)
+        seat = int(below(me.rng, players))
         me.kept[0] = me.ranking[seat]
     for i in range(len(my_list)):
         my_list[i] = me.grid[seat, i]
@@ -102,43 +103,6 @@ def random_independent(me: Learner, my_list: np.ndarray) -> None:
     shuffle(me.rng, me.ranking[: len(me.arms)], len(my_list))
     for i in range(len(my_list)):
         my_list[i] = me.ranking[i]
-
-
-# d-mp-seats is ours, not the paper's, and comes without a proof.
-
-MAX_TRUST = 16  # chosen by benchmarks/tune_seats.py
-
-
-@compiled
-def d_mp_seats(me: Learner, now: Now, last: Any, players: int, my_list: np.ndarray) -> None:
-    """Hold one of M seats; each round, look through the block of arms dealt to that seat.
-
-    The deal is a shuffle that depends on the round number alone, so players who share a clock
-    and an arm numbering agree on it without talking, and no way of numbering the arms is bad.
-    Clean plays build trust in a seat, so that a collision moves the newcomer, not the holder.
-    """
-    seat, trust = me.kept[0], me.kept[1]
-    if seat == UNSET or (last.collided and trust == 0 and uniform(me.rng) < 0.5):
-        seat, trust = below(me.rng, players), 0
-    elif last.collided:
-        trust //= 2
-    elif last.arm != UNSET:
-        trust = min(trust + 1, MAX_TRUST)
-    me.kept[0], me.kept[1] = seat, trust
-
-    count = len(me.arms)
-    block = me.kept[2:]  # block[k] is the block that arm k falls into in this round
-    for k in range(count):
-        j = int(uniform_at(np.uint64(0), now.t * count + k) * (k + 1))
-        block[k] = block[j]
-        block[j] = (k + now.t) % players  # blocks of unequal size take turns
-    rank(me, now, len(me.arms))
-    filled = 0
-    my_list[:] = count
-    for i in range(count):
-        if block[me.ranking[i]] == seat:
-            my_list[filled] = me.ranking[i]
-            filled += 1
 
 
 FIXED, OBP_UCB, C_MP_OBP, RANDOM, D_MP_OBP, POSITION, ADAPT, INDEPENDENT, SEATS = range(9)
@@ -180,7 +144,7 @@ class Policy(NamedTuple):
 
     code: int
     distributed: bool = False  # each player learns and chooses alone, so collisions can happen
-    index: str | None = None  # its default index, if it learns
+    index: str | None = None  # type: ignore[assignment]  # its default index, if it learns
     order: str | None = None  # its default greedy order, if it takes one
     target: str = "sorted"  # what its regret is measured against, unless it has an order
     solo: bool = False  # for one player only

@@ -40,7 +40,11 @@ class Result:
     @property
     def target(self) -> str:
         """What `regret` measures against by default."""
-        return "descending order" if self.players == 1 else TARGETS[self._target]
+        return self.target_name(None)
+
+    def target_name(self, target: str | None) -> str:
+        alone = self.players == 1 and target != "final"
+        return "descending order" if alone else TARGETS[target or self._target]
 
     @property
     def label(self) -> str:

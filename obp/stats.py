@@ -37,6 +37,11 @@ def estimate(samples: Any) -> Estimate:
     return Estimate(*(map(float, parts) if samples.ndim == 1 else parts))
 
 
+def interval(samples: Any) -> dict[str, Any]:
+    """`estimate` as the columns mean, low and high that tables and plots use."""
+    return dict(zip(("mean", "low", "high"), estimate(samples), strict=False))
+
+
 def percent_gain(ours: np.ndarray, theirs: np.ndarray) -> Estimate:
     """100·(mean(ours) / mean(theirs) - 1) for paired runs, by the delta method."""
     if theirs.mean() == 0:

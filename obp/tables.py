@@ -138,12 +138,12 @@ def from_lines(lines: list[str], separator: str | None, header: bool | None) -> 
     skipped = start - (names is not None)
     if names is None and header is None:
         names = _commented_header(lines[: numbers[start]], sign, data_width)
-    if names is None and start and _used(rows[start - 1]) > max(width, 2) and sign != " ":
-        if not any(" " in cell for cell in rows[start - 1]):
-            raise ValueError(
-                f"the header on line {numbers[start - 1] + 1} has {_used(rows[start - 1])} "
-                f"cells, but line {numbers[start] + 1} has {width}"
-            )
+    unused = rows[start - 1] if names is None and start and sign != " " else []
+    if _used(unused) > max(width, 2) and not any(" " in cell for cell in unused):
+        raise ValueError(
+            f"the header on line {numbers[start - 1] + 1} has {_used(unused)} "
+            f"cells, but line {numbers[start] + 1} has {width}"
+        )
     width = max(data_width, _used(names or []))
     names = names and [*names, *[""] * width][:width]
     numbers = numbers[start:]

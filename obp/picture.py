@@ -1,0 +1,79 @@
+"""The project's look: a figure that carries its numbers, and one colour for each policy."""
+
+import io
+import zlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+# From the colour-blind-safe sets of Okabe and Ito, and of Paul Tol
+COLOURS = {
+    "obp-ucb": "#0072B2",
+    "c-mp-obp": "#009E73",
+    "d-mp-obp": "#D55E00",
+    "d-mp-adapt-obp": "#E69F00",
+    "d-mp-obp-position": "#661100",
+    "d-mp-seats": "#CC79A7",
+    "random": "#777777",
+    "random-independent": "#56B4E9",
+    "random-last": "#882255",
+    "single-opt": "#000000",
+    "single-ucb": "#999933",
+    "selfish-ucb": "#44AA99",
+}
+SPARE = ("#332288", "#AA4499", "#117733", "#CC6677")  # for users' policies, and for non-policies
+DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
+
+
+def colour(label: str) -> str:
+    """The colour of a policy, from its name or from a label such as "d-mp-obp (sense)"."""
+    name = label.split(" ")[0]
+    return COLOURS.get(name) or SPARE[zlib.crc32(name.encode()) % len(SPARE)]
+
+
+def plain(text: Any) -> str:
+    """Text that matplotlib shows as it is, not as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+class Picture(Figure):
+    """A figure that shows itself in Jupyter. `data` holds the numbers that it draws."""
+
+    data: pd.DataFrame
+
+    def png(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.png()
+
+
+def canvas(
+    data: pd.DataFrame, width: float, height: float, rows: int = 1, columns: int = 1, **grid: Any
+) -> tuple[Picture, list[Axes]]:
+    """A picture of `data` with empty panels, row by row."""
+    picture = Picture(figsize=(width, height), layout="constrained")
+    picture.data = data
+    panels = list(np.ravel(picture.subplots(rows, columns, squeeze=False, **grid)))
+    for ax in panels:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.set_axisbelow(True)
+    return picture, panels
+
+
+def title(ax: Axes, text: Any) -> None:
+    ax.set_title(plain(text), fontsize=11, loc="left")
+
+
+def log_scale(ax: Axes, which: str) -> None:
+    """Make the "x" or the "y" axis logarithmic, with ticks written out in full."""
+    getattr(ax, f"set_{which}scale")("log")
+    axis = getattr(ax, f"{which}axis")
+    axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:,.10g}" if v < 1e7 else f"{v:.0e}"))
+    axis.set_minor_locator(NullLocator())
