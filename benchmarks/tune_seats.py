@@ -35,7 +35,7 @@ if __name__ == "__main__":
         print("K, M, high:", *INSTANCES)
         for index in obp.indices.INDICES:
             score(f"index={index}", index=index)
-        for name, value in ((name, value) for name in TRIALS for value in TRIALS[name]):
+        for name, value in [(key, each) for key in TRIALS for each in TRIALS[key]]:
             with tempfile.TemporaryDirectory() as cache:
                 env = os.environ | {"NUMBA_CACHE_DIR": cache, "OBP_PROGRESS": "0"}
                 subprocess.run([sys.executable, __file__, name, str(value)], env=env, check=True)

@@ -1,18 +1,20 @@
-"""The experiments that more than one notebook runs."""
+"""The notebooks' longer experiments. Most return rows for `plots.lines`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from obp import bounds, checks
-from obp.arms import Bernoulli
+from obp.arms import Bernoulli, Markov, Trace
 from obp.engine import Batch
 from obp.offline import expected_reward, greedy_value
 from obp.optimum import best_greedy_lists, optimal_lists
-from obp.paper import Study
-from obp.results import Result
+from obp.paper import Reading, Study, taus_of
+from obp.results import Result, improvement
+from obp.rules import COLLISIONS
 from obp.settings import settings
 from obp.simulation import simulate
 from obp.stats import interval
@@ -49,6 +51,72 @@ def mu_sweep(
     return pd.DataFrame(rows)
 
 
+def trace_choices(trace: Trace, tau: float, size: int = 9, **setting: Any) -> pd.DataFrame:
+    """OBP-UCB's gain over single-ucb in per cent, for both polarities and five sets of channels."""
+    rows, every = [], np.arange(len(trace))
+    for polarity, states in ("as read", trace.states), ("flipped", ~trace.states):
+        rising = np.argsort(states.mean(axis=0), kind="stable")
+        sets = {"least available": rising[:size], "most available": rising[-size:]}
+        sets |= {"first": every[:size], "last": every[-size:], "all": every}
+        for name, channels in sets.items() if len(trace) > size else [("all", every)]:
+            if checks.affordable(tau, len(channels)):
+                study = Study(Trace(states[:, channels]), 1, **setting)
+                gain = improvement(study("obp-ucb"), study("single-ucb"), tau)
+                rows.append({"polarity": polarity, "channels": f"{name} {len(channels)}"})
+                rows[-1] |= interval(gain)
+    return pd.DataFrame(rows, columns=["polarity", "channels", "mean", "low", "high"])
+
+
+def readings_tried(studies: Iterable[Study]) -> pd.DataFrame:
+    """How near D-MP-OBP's printed cells come under each form of it and each collision rule."""
+    rows, taus = [], taus_of("d-mp-obp")
+    for policy, rule in product(("d-mp-obp", "d-mp-obp-position", "d-mp-adapt-obp"), COLLISIONS):
+        reading = Reading("random-independent", "selfish-ucb", rule, policy)
+        cells = pd.concat(study.cells("d-mp-obp", taus, {"": reading}) for study in studies)
+        ratios = [
+            100 * np.mean(study(policy, rule).reward(tau) / study(name, rule).reward(tau) - 1)
+            for study in studies
+            for name in reading.baselines(study.on_trace).values()
+            for tau in taus
+        ]
+        misses = (abs(cells["printed"] - ours).mean() for ours in (cells["ours"], ratios))
+        rows.append((policy, rule, f"{cells['matches'].sum()} of {len(cells)}", *misses))
+    columns = ["policy", "collisions", "matches", "distance", "distance, averaging ratios"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def against_controller(
+    cases: Mapping[str, tuple[Any, int]], policies: Iterable[str], tau: float, **setting: Any
+) -> pd.DataFrame:
+    """Each policy's reward in per cent of C-MP-OBP's, for each named pair of arms and players."""
+    rows = []
+    for name, (arms, players) in cases.items():
+        study = Study(arms, players, **setting)
+        for policy in policies:
+            gain = interval(improvement(study(policy), study("c-mp-obp"), tau))
+            rows.append({"case": name, "policy": policy} | {k: 100 + v for k, v in gain.items()})
+    return pd.DataFrame(rows)
+
+
+def bursts(
+    learners: Mapping[str, Iterable[str | None]], correlations: Iterable[float], tau: float,
+    arms: int, high: float, players: int, **setting: Any,
+) -> pd.DataFrame:  # fmt: skip
+    """By how many per cent Markov arms change the reward of each policy, under each index."""
+    models = {rho: Markov.uniform(arms, high, correlation=rho) for rho in (0.0, *correlations)}
+    rows = []
+    for policy, indices in learners.items():
+        count = 1 if policy == "obp-ucb" else players
+        for index in indices:
+            runs = {
+                r: simulate(policy, m, count, index=index, **setting) for r, m in models.items()
+            }
+            for rho, result in runs.items():
+                rows.append({"panel": f"M = {count}", "policy": result.label, "ρ": rho})
+                rows[-1] |= interval(improvement(result, runs[0], tau))
+    return pd.DataFrame(rows)
+
+
 def offline_study(
     arms: int, players: int, taus: Iterable[float], instances: int, seed: int = 0,
     max_length: int | None = None,
@@ -76,6 +144,15 @@ def offline_study(
 def reaches(values: pd.DataFrame, lists: str, rival: str) -> pd.Series:
     """100 for each row of an `offline_study` in which `lists` is as good as `rival`, else 0."""
     return 100.0 * (values[lists] > values[rival] - 1e-12)
+
+
+def by_tau(values: pd.DataFrame, measures: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """The mean at each τ of measures that have one entry per row of an `offline_study`."""
+    return pd.DataFrame(
+        {"what": name, "τ": tau} | interval(part)
+        for name, measure in measures.items()
+        for tau, part in measure.groupby(values["tau"])
+    )
 
 
 class LongRun(NamedTuple):

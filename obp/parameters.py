@@ -11,12 +11,14 @@ from obp import checks
 WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "null": None}
 
 
-def as_value(text: str) -> Any:
+def as_value(text: Any) -> Any:
     """A whole number, a number, a truth value or None if `text` spells one; else the text.
 
     >>> [as_value(text) for text in ("1e5", "1e-2", "false", "ch1")]
     [100000, 0.01, False, 'ch1']
     """
+    if not isinstance(text, str):
+        return text
     text = text.strip()
     if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
         return text[1:-1]

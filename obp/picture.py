@@ -71,9 +71,14 @@ def title(ax: Axes, text: Any) -> None:
     ax.set_title(plain(text), fontsize=11, loc="left")
 
 
+def _power_of_ten(value: float, _: Any) -> str:
+    raised = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+    return f"{value:g}" if value < 1000 else "10" + f"{np.log10(value):.0f}".translate(raised)
+
+
 def log_scale(ax: Axes, which: str) -> None:
-    """Make the "x" or the "y" axis logarithmic, with ticks written out in full."""
+    """Make the "x" or the "y" axis logarithmic."""
     getattr(ax, f"set_{which}scale")("log")
     axis = getattr(ax, f"{which}axis")
-    axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:,.10g}" if v < 1e7 else f"{v:.0e}"))
+    axis.set_major_formatter(FuncFormatter(_power_of_ten))
     axis.set_minor_locator(NullLocator())

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from obp.arms import Trace
+from obp.paper import DESCRIBED, DIFFERS, OTHER
 from obp.picture import COLOURS, DASHES, SPARE, Picture, canvas, colour, log_scale, plain, title
 from obp.results import Result
 from obp.stats import interval
@@ -39,8 +40,12 @@ def lines(
     panel: str | None = None,
     columns: int | None = None,
     log: str = "",
+    marks: Mapping[str, float] | None = None,
 ) -> Picture:
-    """Columns mean, low and high against `x`, labelled `y`. `log` may hold "x" and "y"."""
+    """Columns mean, low and high against `x`, labelled `y`.
+
+    `log` may hold "x" and "y". `marks` are labelled levels to rule across.
+    """
     parts = list(data.groupby(panel, sort=False)) if panel else [("", data)]
     columns = columns or len(parts)
     rows = -(-len(parts) // columns)
@@ -51,6 +56,9 @@ def lines(
         ax.set_ylabel("" if i % columns else plain(y))
         for which in log:
             log_scale(ax, which)
+        for text, level in (marks or {}).items():
+            ax.axhline(level, color="black", lw=0.7, ls=":")
+            ax.annotate(plain(text), (0.02, level), xycoords=("axes fraction", "data"), va="bottom")
     return picture
 
 
@@ -73,6 +81,27 @@ def regret(*results: Result, tau: float, target: str | None = None, log: str = "
         ax.plot(results[0].checkpoints, runs.T, color=shade, alpha=0.16, lw=0.6, zorder=1)
         ax.axhline(0, color="black", lw=0.6)
         picture.data = data.join(pd.DataFrame(runs.T).add_prefix("run "))
+    return picture
+
+
+def against_bounds(runs: Mapping[str, Any]) -> Picture:
+    """`experiments.long_runs`: regret on a linear scale above, and beside its bound below."""
+    curves = [curve(run.result, run.regret).assign(bound=run.bound) for run in runs.values()]
+    picture, panels = canvas(pd.concat(curves), 11, 5.4, 2, len(curves), sharex=True)
+    for above, below, data in zip(panels, panels[len(curves) :], curves, strict=False):
+        for ax in above, below:
+            draw_lines(ax, data, "round")
+            log_scale(ax, "x")
+        title(above, data["policy"][0])
+        above.legend([], frameon=False)
+        above.set_xlabel("")
+        (bound,) = below.plot(data["round"], data["bound"], color="black", ls="--")
+        below.legend([bound], ["the paper's bound"], frameon=False, loc="lower right", fontsize=9)
+        log_scale(below, "y")
+        below.set_ylim(bottom=0.1)
+        below.set_xticks(data["round"][data["round"].isin(100 ** np.arange(1, 5))])
+    for ax, scale in (panels[0], ""), (panels[len(curves)], ", log scale"):
+        ax.set_ylabel(f"cumulative regret{scale}")
     return picture
 
 
@@ -156,10 +185,21 @@ def channels(trace: Trace, windows: int = 52) -> Picture:
     return picture
 
 
+def trace_choices(data: pd.DataFrame, tau: float) -> Picture:
+    """`experiments.trace_choices`: a panel for each polarity."""
+    picture, panels = canvas(data, 8.5, 2.8, 1, 2, sharex=True, sharey=True)
+    for ax, (polarity, part) in zip(panels, data.groupby("polarity", sort=False), strict=False):
+        draw_dots(ax, part.assign(policy="obp-ucb"), f"obp-ucb over single-ucb (%), τ = {tau:g}")
+        ax.set_yticks(range(len(part)), part["channels"])
+        title(ax, f"polarity {polarity}")
+    return picture
+
+
 def scorecard(card: pd.DataFrame) -> Picture:
-    """Each table cell's distance from its printed value, in tolerances; and the verdict counts."""
+    """Each table cell's distance from its printed value, in tolerances, with its verdict."""
     cells = card[card["kind"] == "cell"]
-    picture, panels = canvas(cells, 11, 5.6, 1, 3, sharex=True)
+    keys = {DESCRIBED: ("o", None), OTHER: ("o", "white"), DIFFERS: ("x", None)}
+    picture, panels = canvas(card, 11, 5.6, 1, 3, sharex=True)
     for ax, (policy, part) in zip(panels, cells.groupby("policy", sort=False), strict=True):
         ax.axvspan(-1, 1, color="0.9")
         for i, row in enumerate(part.to_dict("records")):
@@ -169,16 +209,13 @@ def scorecard(card: pd.DataFrame) -> Picture:
             low, ours, high = (
                 (row[name] - row["printed"]) / row["tolerance"] for name in ("low", "ours", "high")
             )
-            face = colour(policy) if row["verdict"] == "matches as described" else "white"
-            marker = "X" if row["verdict"] == "does not match" else "o"
+            marker, fill = keys[row["verdict"]]
             ax.plot([low, high], [i, i], color=colour(policy))
-            ax.plot(ours, i, marker, color=colour(policy), mfc=face, ms=8, mew=1.5)
+            ax.plot(ours, i, marker, color=colour(policy), mfc=fill, ms=8, mew=1.8)
         labels = [f"{r.column}, τ = {r.tau:g}: {r.printed:g}" for r in part.itertuples()]
         ax.set_yticks(range(len(part)), labels, fontsize=9)
         ax.set(ylim=(len(part) - 0.5, -0.5))
         title(ax, policy)
-    keys = {"matches as described": ("o", "black"), "matches under another reading": ("o", "white")}
-    keys["does not match"] = ("X", "white")
     handles = [ax.plot([], [], m, color="black", mfc=face, ms=8)[0] for m, face in keys.values()]
     labels = [f"{verdict} ({(cells['verdict'] == verdict).sum()})" for verdict in keys]
     picture.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)

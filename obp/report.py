@@ -10,10 +10,10 @@ import pandas as pd
 from IPython.display import display
 
 from obp.dataset import Found
-from obp.parameters import as_list
+from obp.parameters import as_list, as_value
 from obp.picture import Picture, plain
 
-__all__ = ["Report", "as_list", "to_csv"]
+__all__ = ["Report", "as_list", "as_value", "to_csv"]
 
 
 def _as_text(value: Any) -> Any:
@@ -40,7 +40,7 @@ class Report:
         self.out = Path(str(out)).expanduser()
         self.out.mkdir(parents=True, exist_ok=True)
         pd.set_option("display.html.use_mathjax", False)  # a $ in a channel's name is no formula
-        pd.set_option("display.max_colwidth", None, "display.max_rows", 100, "display.precision", 2)
+        pd.set_option("display.max_colwidth", None, "display.max_rows", 100, "display.width", 200)
 
     def _write(self, name: str, found: Found | None, ending: str, content: bytes) -> None:
         mark = f"-{found.kind}" if found and found.kind != "measured" else ""

@@ -38,8 +38,9 @@ def estimate(samples: Any) -> Estimate:
 
 
 def interval(samples: Any) -> dict[str, Any]:
-    """`estimate` as the columns mean, low and high that tables and plots use."""
-    return dict(zip(("mean", "low", "high"), estimate(samples), strict=False))
+    """An estimate, or samples for one, as the columns mean, low and high of tables and plots."""
+    found = samples if isinstance(samples, Estimate) else estimate(samples)
+    return dict(zip(("mean", "low", "high"), found, strict=False))
 
 
 def percent_gain(ours: np.ndarray, theirs: np.ndarray) -> Estimate:

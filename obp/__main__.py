@@ -1,0 +1,5 @@
+"""python -m obp"""
+
+from obp.cli import main
+
+raise SystemExit(main())
