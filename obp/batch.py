@@ -1,22 +1,24 @@
 """`obp reproduce`: run notebooks, and publish each one's files only once it has finished."""
 
 import hashlib
-import json
 import re
 import sys
 import tempfile
-import time
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from obp import checks, kernels, manifest, parameters, resources
+from obp import checks, manifest, parameters, resources
 from obp.engine import compile_once
 from obp.jit import talkative
+from obp.kernels import Run
 
 DEFAULT_OUT = Path("figures")
+LANES = 2  # notebooks at a time: one simulates on all cores while the other imports or draws
 
 
 def find_notebooks(names: Sequence[str]) -> list[Path]:
@@ -35,9 +37,8 @@ def find_notebooks(names: Sequence[str]) -> list[Path]:
     return list(dict.fromkeys(found or shipped.values()))
 
 
-def _values(notebook: Path, typed: dict[str, str]) -> dict[str, Any]:
-    """The typed parameters that this notebook has, where they differ from its defaults."""
-    usual = parameters.defaults(notebook)
+def _values(usual: dict[str, Any], typed: dict[str, str]) -> dict[str, Any]:
+    """The typed parameters that a notebook has, where they differ from its `usual` values."""
     values = {k: parameters.convert(k, text, usual[k]) for k, text in typed.items() if k in usual}
     return {name: value for name, value in values.items() if value != usual[name]}
 
@@ -54,21 +55,23 @@ def _folder(jobs: dict[Path, dict[str, Any]]) -> Path:
     return DEFAULT_OUT / name
 
 
-def _run(notebook: Path, values: dict[str, Any], out: Path, timeout: int) -> dict[str, Any]:
-    usual = parameters.defaults(notebook)
-    cells = len(json.loads(notebook.read_bytes())["cells"]) + 1
+def _finished(runs: list[Run]) -> Generator[tuple[Run, Any], None, None]:
+    """Each run and its executed notebook, in order. However this ends, no kernel is left."""
     quiet = None if talkative() else True  # None: a bar only on a terminal
-    with (
-        tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out) as staging,
-        tqdm(desc=notebook.stem, total=cells, unit=" cells", leave=False, disable=quiet) as bar,
-    ):
-        given = values | ({"out": str(Path(staging).absolute())} if "out" in usual else {})
-        copy = out / "executed" / notebook.name
-        done = kernels.execute(notebook, copy, given, timeout, lambda i: bar.update(i - bar.n))
-        files = sorted(Path(staging).iterdir())
-        for file in files:
-            file.replace(out / file.name)
-    return manifest.entry(done, usual | values, [file.name for file in files])
+    bar = tqdm(total=sum(run.cells for run in runs), unit=" cells", leave=False, disable=quiet)
+    with bar, ThreadPoolExecutor(LANES) as pool:
+        try:
+            for run, future in [(run, pool.submit(run.execute)) for run in runs]:
+                while not wait([future], timeout=0.1).done:
+                    bar.set_description(run.source.stem, refresh=False)
+                    bar.update(sum(each.reached for each in runs) - bar.n)
+                yield run, future.result()
+        except KeyboardInterrupt:
+            places = " and ".join(run.where for run in runs if run.active)
+            raise KeyboardInterrupt(f"interrupted in {places}" if places else "") from None
+        finally:
+            for run in runs:
+                run.stop()
 
 
 def reproduce(
@@ -79,12 +82,15 @@ def reproduce(
     notebooks, typed = find_notebooks(names), typed or {}
     if "out" in typed:
         raise ValueError("give the output folder as --out, not as a parameter")
-    known = {name for notebook in notebooks for name in parameters.defaults(notebook)} - {"out"}
+    usual = {notebook: parameters.defaults(notebook) for notebook in notebooks}
+    known = {name for values in usual.values() for name in values} - {"out"}
     for name in typed:
         checks.choice("parameter", name, sorted(known))
-    jobs = {notebook: _values(notebook, typed) for notebook in notebooks}
+    jobs = {notebook: _values(usual[notebook], typed) for notebook in notebooks}
     timeout = checks.whole("timeout", timeout)
     out = _folder(jobs) if out is None else out.expanduser()
+    if len({notebook.name for notebook in notebooks}) < len(notebooks):
+        raise ValueError("two of these notebooks have the same name: run them one at a time")
     if any(notebook.parent == (out / "executed").resolve() for notebook in notebooks):
         raise ValueError(f"the run would overwrite its source in {out / 'executed'}: change --out")
     record = manifest.read(out)
@@ -92,12 +98,21 @@ def reproduce(
 
     compile_once()
     entries = []
-    for notebook, values in jobs.items():
-        start = time.monotonic()
-        entries.append(_run(notebook, values, out, timeout))
-        record["notebooks"][notebook.stem] = entries[-1]
-        manifest.write(out, record)
-        unused = [name for name in typed if name not in entries[-1]["parameters"]]
-        note = f"  (has no {', '.join(unused)})" if unused else ""
-        print(f"{notebook.stem:24}{time.monotonic() - start:5.0f} s{note}", file=sys.stderr)
+    with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out) as staging:
+        folders = {notebook: Path(tempfile.mkdtemp(dir=staging)).absolute() for notebook in jobs}
+        runs = []
+        for notebook, values in jobs.items():
+            folder = {"out": str(folders[notebook])} if "out" in usual[notebook] else {}
+            runs.append(Run(notebook, out / "executed" / notebook.name, values | folder, timeout))
+        with closing(_finished(runs)) as finished:
+            for run, executed in finished:
+                files = [
+                    f.replace(out / f.name).name for f in sorted(folders[run.source].iterdir())
+                ]
+                entries.append(manifest.entry(executed, usual[run.source] | run.parameters, files))
+                record["notebooks"][run.source.stem] = entries[-1]
+                manifest.write(out, record)
+                unused = ", ".join(name for name in typed if name not in usual[run.source])
+                note = f" (it has no {unused})" if unused else ""
+                tqdm.write(f"{run.source.stem}: {len(files)} files{note}", file=sys.stderr)
     print(manifest.summary(out, entries))

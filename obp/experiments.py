@@ -10,8 +10,8 @@ import pandas as pd
 from obp import bounds, checks
 from obp.arms import Bernoulli, Markov, Trace
 from obp.engine import Batch
-from obp.offline import expected_reward, greedy_value
-from obp.optimum import best_greedy_lists, optimal_lists
+from obp.offline import ORDERS, greedy_value
+from obp.optimum import best_value
 from obp.paper import Reading, Study, taus_of
 from obp.results import Result, improvement
 from obp.rules import COLLISIONS
@@ -125,19 +125,17 @@ def offline_study(
     instances = checks.whole("instances", instances, 1, checks.MAX_RUNS)
     means = Bernoulli.uniform(arms).run_means(checks.whole("seed", seed, 0), range(instances))
     players = checks.players(players, means.shape[1])
-    frames = []
-    for tau in taus:
-        solved = [
-            [expected_reward(m, lists, tau) for lists in (
-                best_greedy_lists(m, players, tau), optimal_lists(m, players, tau, max_length)
-            )]
-            for m in means
-        ]  # fmt: skip
-        greedy = {
-            order: greedy_value(means, players, tau, order) for order in ("sorted", "reverse")
-        }
-        frame = pd.DataFrame(solved, columns=["best greedy", "optimal"])
-        frames.append(frame.assign(tau=tau, **greedy))
+    frames = [
+        pd.DataFrame(
+            {
+                "tau": tau,
+                "best greedy": best_value(means, players, tau, greedy=True),
+                "optimal": best_value(means, players, tau, max_length),
+                **{order: greedy_value(means, players, tau, order) for order in ORDERS},
+            }
+        )
+        for tau in taus
+    ]
     return pd.concat(frames, ignore_index=True)
 
 

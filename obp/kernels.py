@@ -1,9 +1,10 @@
 """Execute one notebook with papermill, in a kernel of this interpreter that never outlives it."""
 
+import json
 import logging
 import sys
 import tempfile
-from collections.abc import Callable
+from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
@@ -36,37 +37,52 @@ def _literal(path: Path) -> str:
     return str(path.absolute()).replace("{", "{{").replace("}", "}}")
 
 
-def execute(
-    source: Path, copy: Path, parameters: dict[str, Any], timeout: int, at: Callable[[int], None]
-) -> Any:
-    """Run `source`, save it with its outputs as `copy`, and return it. `at` hears of each cell."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    where, count = f"{source.name}, before its first cell", 0
+class Run:
+    """Runs `source`, and saves the result as `copy`. Another thread may watch it, or stop it."""
 
-    def starting(cell: Any, cell_index: int) -> None:
-        nonlocal where, count
-        count += 1
-        where = f"{source.name}, cell [{count}] ({cell.source.strip().splitlines()[0][:50]})"
-        at(cell_index)
+    def __init__(self, source: Path, copy: Path, parameters: dict[str, Any], timeout: int) -> None:
+        self.source, self.copy, self.parameters, self.timeout = source, copy, parameters, timeout
+        self.cells, self.reached = len(json.loads(source.read_bytes())["cells"]), 0
+        self.where = f"{source.name}, before its first cell"
+        self.active = self._stopped = False
+        self._kernel, self._count = _OwnKernel(), 0
 
-    with tempfile.TemporaryDirectory() as profile:  # keeps the user's IPython start-up files out
-        kernel = _OwnKernel()
-        kernel.environment = {"IPYTHONDIR": profile, "OBP_PROGRESS": "0", "PYTHONSAFEPATH": "1"}
-        try:
-            return papermill.execute_notebook(
-                _literal(source), _literal(copy), parameters, kernel_name="python3",
-                language="python", km=kernel, progress_bar=False, execution_timeout=timeout,
-                request_save_on_cell_execute=False, on_cell_execute=starting,
-            )  # fmt: skip
-        except papermill.PapermillExecutionError as error:
-            reason = f"{error.ename}: {' '.join(error.evalue.split())}"
-            raise NotebookError(f"{where} failed: {reason}. The traceback is in {copy}") from None
-        except CellTimeoutError:
-            raise NotebookError(f"{where} took over {timeout} s; --timeout allows more") from None
-        except DeadKernelError:
-            raise NotebookError(f"{where} ended its kernel; was memory short?") from None
-        except KeyboardInterrupt:
-            raise KeyboardInterrupt(f"interrupted in {where}") from None
-        finally:
-            if kernel.has_kernel:
-                run_sync(kernel.shutdown_kernel)(now=True)
+    def _starting(self, cell: Any, cell_index: int) -> None:
+        if self._stopped:
+            raise CancelledError
+        self.reached, self._count = cell_index, self._count + 1
+        start = cell.source.strip().splitlines()[0][:50]
+        self.where = f"{self.source.name}, cell [{self._count}] ({start})"
+
+    def stop(self) -> None:
+        self._stopped = True
+        if self._count and (process := getattr(self._kernel.provisioner, "process", None)):
+            process.kill()
+
+    def execute(self) -> Any:
+        """The executed notebook."""
+        if self._stopped:
+            raise CancelledError
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        kernel, self.active = self._kernel, True
+        with tempfile.TemporaryDirectory() as empty:  # keeps the user's IPython start-up files out
+            kernel.environment = {"IPYTHONDIR": empty, "OBP_PROGRESS": "0", "PYTHONSAFEPATH": "1"}
+            try:
+                return papermill.execute_notebook(
+                    _literal(self.source), _literal(self.copy), self.parameters, km=kernel,
+                    kernel_name="python3", language="python", progress_bar=False,
+                    execution_timeout=self.timeout, request_save_on_cell_execute=False,
+                    on_cell_execute=self._starting,
+                )  # fmt: skip
+            except papermill.PapermillExecutionError as error:
+                cause = f"{error.ename}: {' '.join(error.evalue.split())}"
+                reason = f"failed: {cause}. The traceback is in {self.copy}"
+            except CellTimeoutError:
+                reason = f"took over {self.timeout} s; --timeout allows more"
+            except DeadKernelError:
+                reason = "ended its kernel; was memory short?"
+            finally:
+                self.active = False
+                if kernel.has_kernel:
+                    run_sync(kernel.shutdown_kernel)(now=True)
+        raise NotebookError(f"{self.where} {reason}")

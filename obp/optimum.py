@@ -48,7 +48,7 @@ def _add_player(value: np.ndarray, before: np.ndarray, after: np.ndarray, share:
 
 def _best_split(
     means: np.ndarray, players: int, tau: float, longest: int, greedy: bool
-) -> list[list[int]]:
+) -> tuple[float, list[list[int]]]:
     if len(means) > MAX_EXACT_ARMS:
         raise ValueError(
             f"means has {len(means)} arms, and the exact search takes at most {MAX_EXACT_ARMS}; "
@@ -73,7 +73,34 @@ def _best_split(
         mask = int(share[every])
         lists.append([int(arm) for place, arm in enumerate(ranking) if mask >> place & 1])
         every ^= mask
-    return lists
+    return float(best[-1]), lists
+
+
+def _longest(count: int, players: int, tau: float, max_length: int | None, greedy: bool) -> int:
+    if greedy:
+        checks.tau(tau, steps := -(-count // players))
+        return steps
+    paying = int((payoffs(count, checks.tau(tau)) > 1e-12).sum())
+    return paying if max_length is None else min(paying, checks.whole("max_length", max_length))
+
+
+def _best_lists(
+    means: Any, players: int, tau: float, max_length: int | None, greedy: bool
+) -> list[list[int]]:
+    means = checks.means(means)
+    players = checks.players(players, len(means))
+    longest = _longest(len(means), players, tau, max_length, greedy)
+    return _best_split(means, players, tau, longest, greedy)[1]
+
+
+def best_value(
+    means: np.ndarray, players: int, tau: float, max_length: int | None = None, greedy: bool = False
+) -> np.ndarray:
+    """What the optimal, or the best `greedy`, lists earn in a round, for means (instances, K)."""
+    longest = _longest(means.shape[1], players, tau, max_length, greedy)
+    distinct, which = np.unique(means, axis=0, return_inverse=True)
+    values = [_best_split(row, players, tau, longest, greedy)[0] for row in distinct]
+    return np.array(values)[which.ravel()]
 
 
 def optimal_lists(
@@ -86,16 +113,9 @@ def optimal_lists(
     >>> optimal_lists([0.9, 0.3, 0.3, 0.3], players=2, tau=0.1)
     [[0], [1, 2, 3]]
     """
-    means, tau = checks.means(means), checks.tau(tau)
-    longest = int((payoffs(len(means), tau) > 1e-12).sum())
-    if max_length is not None:
-        longest = min(longest, checks.whole("max_length", max_length))
-    return _best_split(means, checks.players(players, len(means)), tau, longest, greedy=False)
+    return _best_lists(means, players, tau, max_length, greedy=False)
 
 
 def best_greedy_lists(means: Any, players: int, tau: float) -> list[list[int]]:
     """The best of all greedy allocations (the M best arms at step 1, and so on); K ≤ 20."""
-    means = checks.means(means)
-    players = checks.players(players, len(means))
-    steps = -(-len(means) // players)
-    return _best_split(means, players, checks.tau(tau, steps), steps, greedy=True)
+    return _best_lists(means, players, tau, None, greedy=True)

@@ -6,8 +6,8 @@ import pandas as pd
 from obp import checks
 from obp.engine import Tally
 from obp.loop import COLLIDED, LOOKS, PLAYS
-from obp.offline import expected_reward, greedy_value, list_value, payoffs
-from obp.optimum import best_greedy_lists, optimal_lists
+from obp.offline import greedy_value, list_value, payoffs
+from obp.optimum import best_value
 from obp.replays import Replay, record_run
 from obp.settings import Settings, name_of
 from obp.stats import Estimate, percent_gain
@@ -80,10 +80,7 @@ class Result:
             means = self.means[np.arange(self.runs)[:, None, None], self.lists]
             return list_value(means * (self.lists >= 0), tau).sum(axis=1)
         if target in ("optimal", "best-greedy"):
-            solve = optimal_lists if target == "optimal" else best_greedy_lists
-            unique, which = np.unique(self.means, axis=0, return_inverse=True)
-            best = [expected_reward(m, solve(m, self.players, tau), tau) for m in unique]
-            return np.array(best)[which.ravel()]
+            return best_value(self.means, self.players, tau, greedy=target == "best-greedy")
         return greedy_value(self.means, self.players, tau, target)
 
     def to_frame(self, tau: float, over_time: bool = False) -> pd.DataFrame:
