@@ -87,6 +87,8 @@ def reproduce(
     for name in typed:
         checks.choice("parameter", name, sorted(known))
     jobs = {notebook: _values(usual[notebook], typed) for notebook in notebooks}
+    for notebook in set(notebooks) & set(resources.notebooks()):
+        parameters.check_together(usual[notebook] | jobs[notebook])
     timeout = checks.whole("timeout", timeout)
     out = _folder(jobs) if out is None else out.expanduser()
     if len({notebook.name for notebook in notebooks}) < len(notebooks):

@@ -14,7 +14,7 @@ import pandas as pd
 from obp import paper
 from obp.arms import Arms, Bernoulli, Markov
 from obp.parallel import run_all
-from obp.parameters import as_list, as_value
+from obp.parameters import as_channels, as_list, as_value
 from obp.results import Result
 from obp.simulation import AXES, plan
 from obp.stats import Estimate, estimate, interval
@@ -54,7 +54,11 @@ def _arms(args: Namespace) -> Arms:
             options["ignore"] = _items(args.ignore)
         trace = read_trace(args.trace, **options)
         print(f"Read {trace.report}.", file=sys.stderr)
-        return trace.select(_items(args.channels)) if args.channels else trace
+        return (
+            trace.select(as_channels(_items(args.channels), trace.names))
+            if args.channels
+            else trace
+        )
     _refuse(args, (*READING, "channels"), "needs --trace")
     model, bursts = Markov, _given(args, "correlation")
     if args.means:

@@ -42,7 +42,7 @@ class Found(NamedTuple):
 
     def __str__(self) -> str:
         advice = f"\n{HOW_TO_GET}" if self.kind == "stand-in" else ""
-        return f"{self.caption.capitalize()}: {self.trace.report}.{advice}"
+        return f"Data: {self.caption}; {self.trace.report}.{advice}"
 
 
 def checksum(path: Path) -> str:

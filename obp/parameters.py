@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,16 @@ def as_list(value: Any) -> list[Any]:
     return [as_value(item) for item in re.findall(r"""'[^']*'|"[^"]*"|[^,\s]+""", inner)]
 
 
+def as_channels(value: Any, names: Sequence[str]) -> list[Any]:
+    """Typed channels for `select`. Numbers are names if all of them can be, else positions.
+
+    >>> as_channels("11 13", ["11", "12", "13"]), as_channels("0 2", ["11", "12", "13"])
+    (['11', '13'], [0, 2])
+    """
+    items = as_list(value)
+    return list(map(str, items)) if set(map(str, items)) <= set(names) else items
+
+
 def defaults(notebook: Path) -> dict[str, Any]:
     """The names and values in the cell tagged `parameters`."""
     try:
@@ -68,6 +79,13 @@ def _number(name: str, value: Any, default: float) -> float:
     most = {"rounds": checks.MAX_ROUNDS, "horizon": checks.MAX_ROUNDS, "arms": checks.MAX_ARMS}
     limit = checks.MAX_RUNS if name.endswith("runs") else most.get(name)
     return checks.whole(name, value, min(int(default), 1), limit)
+
+
+def check_together(values: dict[str, Any]) -> None:
+    """Refuse a shipped notebook's players or τ if its arms leave no room for them."""
+    if count := values.get("arms") or len(values.get("means", [])):
+        players = checks.players(values.get("players", 1), count)
+        checks.tau(values.get("tau", 0), -(-count // players))
 
 
 def convert(name: str, text: str, default: Any) -> Any:

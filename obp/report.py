@@ -10,10 +10,10 @@ import pandas as pd
 from IPython.display import display
 
 from obp.dataset import Found
-from obp.parameters import as_list, as_value
+from obp.parameters import as_channels, as_list, as_value
 from obp.picture import Picture, plain
 
-__all__ = ["Report", "as_list", "as_value", "to_csv"]
+__all__ = ["Report", "as_channels", "as_list", "as_value", "to_csv"]
 
 
 def _as_text(value: Any) -> Any:

@@ -192,5 +192,4 @@ def _parse(
             keep_default_na=False,
             na_values=MISSING,
             decimal="," if comma else ".",
-            float_precision="round_trip",
         )

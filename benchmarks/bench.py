@@ -1,0 +1,144 @@
+"""Measure speed and memory side by side: `make bench`. docs/performance.md has the results.
+
+The two sides of a ratio take turns, and each counts with its fastest turn, since other work on
+the machine only ever adds time.
+"""
+
+import json
+import os
+import platform
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import vectorised
+
+import obp
+
+HERE = Path(__file__).parent
+PEER = Path(os.environ.get("PEER", HERE / ".peer" / "bin" / "python"))
+MEANS = [0.48, 0.05, 0.33, 0.21, 0.42, 0.12, 0.27, 0.38, 0.16]
+TURNS, ROUNDS = 9, 5000
+FIRST = "import obp; obp.simulate('obp-ucb', obp.Bernoulli.uniform(9, high=0.5))"
+os.environ["OBP_PROGRESS"] = "0"
+
+
+def seconds(work, *args, **options):
+    start = time.perf_counter()
+    work(*args, **options)
+    return time.perf_counter() - start
+
+
+def ours(policy, players=1, arms=MEANS, rounds=ROUNDS, runs=100, threads=1, **options):
+    """A function that measures nanoseconds per round of one run."""
+    work = partial(obp.simulate, policy, arms, players, rounds, runs, threads=threads, **options)
+    return lambda: min(seconds(work) for _ in range(3)) * 1e9 / (rounds * runs)
+
+
+def peer(players, runs, seed=0):
+    command = [PEER, HERE / "peer.py", *map(str, [players, runs, seed, *MEANS])]
+    lines = subprocess.run(command, capture_output=True, check=True, text=True).stdout.splitlines()
+    return json.loads(lines[-1])
+
+
+def peer_speed(players):
+    return peer(players, 3)["seconds"] * 1e9 / (3 * ROUNDS)
+
+
+def numpy_speed():
+    return seconds(vectorised.obp_ucb, MEANS, ROUNDS, 100, 0.1) * 1e9 / (100 * ROUNDS)
+
+
+def ratio(label, slow, fast, target=""):
+    a, b = np.min([(slow(), fast()) for _ in range(TURNS)], axis=0)
+    print(f"{label:44}{a:9,.0f}{b:7,.0f}{a / b:8.1f}  {target}", flush=True)
+
+
+def python(code, **environment):
+    command = [sys.executable, "-c", code]
+    return subprocess.check_output(command, env=os.environ | environment, text=True)
+
+
+def ratios():
+    print(f"\n{'ns per round: a / b':44}{'a':>9}{'b':>7}{'ratio':>8}  target")
+    for players in (1, 3) if PEER.exists() else ():
+        label = f"SMPyBandits / single-ucb, M = {players}"
+        ratio(label, partial(peer_speed, players), ours("single-ucb", players), "at least 400")
+    ratio("NumPy across runs / obp-ucb", numpy_speed, ours("obp-ucb"), "at least 10")
+    ratio("d-mp-obp / c-mp-obp, M = 3", ours("d-mp-obp", 3), ours("c-mp-obp", 3), "at most 3.5")
+    one, two = (ours("obp-ucb", runs=1000, threads=threads) for threads in (1, 2))
+    ratio("one core / two cores, 1,000 runs", one, two, "at least 1.8")
+    ratio("kl-ucb / ucb1", ours("obp-ucb", index="kl-ucb"), ours("obp-ucb"), "at most 10")
+    ratio("ten times the rounds", ours("obp-ucb", rounds=10 * ROUNDS), ours("obp-ucb"), "about 1")
+    ratio("ten times the runs", ours("obp-ucb", runs=1000), ours("obp-ucb"), "about 1")
+
+
+def agreement():
+    print("\nMean reward at τ = 0.1, with 95% intervals")
+    rivals = [("NumPy", "obp-ucb", 1, vectorised.obp_ucb(MEANS, ROUNDS, 400, 0.1)[0])]
+    for players in (1, 3) if PEER.exists() else ():
+        counts = np.array(peer(players, 100)["counts"])
+        rivals.append(("SMPyBandits", "single-ucb", players, 0.9 * counts))
+    for name, policy, players, rewards in rivals:
+        a = obp.estimate(rewards)
+        b = obp.estimate(obp.simulate(policy, MEANS, players, runs=1000).reward(0.1))
+        apart = abs(a.value - b.value) / np.hypot(a.se, b.se)
+        print(f"{name} {a:.0f}; {policy}, M = {players} {b:.0f}; {apart:.1f} standard errors apart")
+
+
+def scale():
+    print("\nµs per round, one core")
+    for count, players in (100, 10), (1000, 10):
+        arms, costs = obp.Bernoulli.uniform(count, high=0.5), []
+        for policy, m in ("obp-ucb", 1), ("c-mp-obp", players), ("d-mp-obp", players):
+            costs.append(f"{policy} (M = {m}) {ours(policy, m, arms, runs=2)() / 1000:.1f}")
+        print(f"K = {count:,}:", ", ".join(costs), flush=True)
+
+
+def interruption():
+    code = f"{FIRST}; print(flush=True); obp.simulate('d-mp-obp', {MEANS}, 3, 10**9)"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as process:
+        process.stdout.readline()
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        return seconds(process.wait)
+
+
+def waits():
+    print("\nWaits and memory")
+    with tempfile.TemporaryDirectory() as folder:
+        start = partial(seconds, python, FIRST, NUMBA_CACHE_DIR=folder)
+        print(f"first compilation: {start():.1f} s (under 20)")
+        before = set(Path(folder).rglob("*"))
+        print(f"import and a first simulation: {min(start() for _ in range(5)):.2f} s (under 2)")
+        print(f"files that 5 more processes cached: {len(set(Path(folder).rglob('*')) - before)}")
+        path = Path(folder) / "trace.csv"
+        for rows in 100_000, 1_000_000:
+            pd.DataFrame(np.random.default_rng(0).integers(2, size=(rows, 16))).to_csv(path)
+            print(f"reading {rows:,} rows of 16 channels: {seconds(obp.read_trace, path):.2f} s")
+    print(f"10,000 runs of obp-ucb: {seconds(obp.simulate, 'obp-ucb', MEANS, runs=10_000):.1f} s")
+    print(f"from Ctrl-C to exit: {interruption():.2f} s (under 1)")
+    for count, players in (16, 4), (20, 5):
+        took = seconds(obp.optimal_lists, np.linspace(0.1, 0.9, count), players, 0.1)
+        print(f"optimal_lists, K = {count}, M = {players}: {took:.2f} s")
+    for rounds in (10**5, 10**7) if sys.platform == "linux" else ():
+        code = f"import obp; obp.simulate('d-mp-obp', {MEANS}, 3, {rounds}, 2)"
+        status = python(f"{code}; print(open('/proc/self/status').read())")
+        peak = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+        print(f"peak memory, {rounds:,} rounds: {peak:.0f} MB (under 300)")
+
+
+if __name__ == "__main__":
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    if not PEER.exists():
+        print("SMPyBandits is left out; `make peer` installs it.")
+    python(f"{FIRST}; obp.optimal_lists([0.5, 0.5], 2, 0.1)")
+    for part in ratios, agreement, scale, waits:
+        part()

@@ -1,0 +1,31 @@
+"""Set-up shared by tests/ and by nbval's comparison of notebooks/ with their committed outputs."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+from obp import dataset, engine
+
+os.environ["OBP_PROGRESS"] = "0"
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled():
+    engine.compile_once()
+
+
+def pytest_collection_modifyitems(items):
+    """Committed outputs come from the measured trace. Without it, skip the cells that need it."""
+    cells = [item for item in items if hasattr(item, "cell")]
+    if not cells or dataset.find_trace().kind == "measured":
+        return
+    reason = f"these outputs need the measured trace. {dataset.HOW_TO_GET}"
+    needy = set()
+    for item in cells:
+        if "find_trace" in item.cell.source:
+            needy.add(item.path)
+        if item.path in needy:
+            item.add_marker(pytest.mark.skip(reason=reason))
