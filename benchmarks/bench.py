@@ -4,9 +4,12 @@ The two sides of a ratio take turns, and each counts with its fastest turn, sinc
 the machine only ever adds time.
 """
 
+import cProfile
 import json
+import math
 import os
 import platform
+import pstats
 import signal
 import subprocess
 import sys
@@ -79,17 +82,38 @@ def ratios():
     ratio("ten times the runs", ours("obp-ucb", runs=1000), ours("obp-ucb"), "about 1")
 
 
+def ln_3t(mean, n, t):
+    """SMPyBandits' clock counts plays, so with three players it runs three times as fast."""
+    return mean + math.sqrt(2 * math.log(3 * t) / n)
+
+
 def agreement():
     print("\nMean reward at τ = 0.1, with 95% intervals")
-    rivals = [("NumPy", "obp-ucb", 1, vectorised.obp_ucb(MEANS, ROUNDS, 400, 0.1)[0])]
-    for players in (1, 3) if PEER.exists() else ():
-        counts = np.array(peer(players, 100)["counts"])
-        rivals.append(("SMPyBandits", "single-ucb", players, 0.9 * counts))
-    for name, policy, players, rewards in rivals:
-        a = obp.estimate(rewards)
-        b = obp.estimate(obp.simulate(policy, MEANS, players, runs=1000).reward(0.1))
+    rivals = [("NumPy", vectorised.obp_ucb(MEANS, ROUNDS, 400, 0.1)[0], "obp-ucb", 1, "ucb1")]
+    if PEER.exists():
+        one, three = (0.9 * np.array(peer(players, 100)["counts"]) for players in (1, 3))
+        for rewards, players, index in (one, 1, "ucb1"), (three, 3, "ucb1"), (three, 3, ln_3t):
+            rivals.append(("SMPyBandits", rewards, "single-ucb", players, index))
+    for name, rewards, policy, players, index in rivals:
+        result = obp.simulate(policy, MEANS, players, runs=400, index=index)
+        a, b = obp.estimate(rewards), obp.estimate(result.reward(0.1))
         apart = abs(a.value - b.value) / np.hypot(a.se, b.se)
-        print(f"{name} {a:.0f}; {policy}, M = {players} {b:.0f}; {apart:.1f} standard errors apart")
+        print(f"M = {players}: {name} {a:.0f}, {result.label} {b:.0f}: {apart:.1f} SE apart")
+
+
+def profile():
+    print("\nWhere the time goes, in ns per round")
+    for policy, players in ("single-opt", 1), ("obp-ucb", 1), ("single-ucb", 3):
+        turns = []
+        for _ in range(TURNS):
+            with cProfile.Profile() as profiler:
+                obp.simulate(policy, MEANS, players, threads=1)
+            found = pstats.Stats(profiler)
+            spent = {name: row[2] for (_, _, name), row in found.stats.items()}
+            turns.append((found.total_tt, spent["advance"], spent["_toss"]))
+        total, loop, states = np.array(min(turns)) * 1e9 / (100 * ROUNDS)
+        rest = total - loop - states
+        print(f"{policy}, M = {players}: loop {loop:.0f}, states {states:.0f}, Python {rest:.0f}")
 
 
 def scale():
@@ -140,5 +164,5 @@ if __name__ == "__main__":
     if not PEER.exists():
         print("SMPyBandits is left out; `make peer` installs it.")
     python(f"{FIRST}; obp.optimal_lists([0.5, 0.5], 2, 0.1)")
-    for part in ratios, agreement, scale, waits:
+    for part in ratios, profile, agreement, scale, waits:
         part()

@@ -42,10 +42,9 @@ def wind(clock: np.ndarray, first: int) -> None:
 @compiled
 def record(arm: Any, available: bool) -> None:
     """Count one observation (Algorithm 1, lines 6 and 7)."""
-    arm.n += 1
-    arm.wins += available
-    arm.mean = arm.wins / arm.n
-    arm.spread = math.sqrt(arm.n) / arm.n
+    n, wins = arm.n + 1, arm.wins + np.int64(available)
+    arm.n, arm.wins, arm.mean = n, wins, wins / n
+    arm.spread = math.sqrt(n) * (1 / n)  # the root and the division then run side by side
 
 
 @outlined
@@ -69,9 +68,18 @@ def kl_ucb(mean: float, budget: float, guess: float) -> float:
 
 
 @compiled
-def index_of(arm: Any, now: Now, rng: np.ndarray) -> float:
+def update(arms: np.ndarray, now: Now, rng: np.ndarray) -> None:
+    """Work out this round's indices."""
     if now.kind == UCB1:
-        return arm.mean + now.width * arm.spread  # mean + sqrt(2 ln t / n)
+        for k in range(len(arms)):
+            arms[k].index = arms[k].mean + now.width * arms[k].spread  # mean + sqrt(2 ln t / n)
+    else:
+        for k in range(len(arms)):
+            arms[k].index = other_index(arms[k], now, rng)
+
+
+@compiled
+def other_index(arm: Any, now: Now, rng: np.ndarray) -> float:
     if now.kind == KL_UCB:
         return kl_ucb(arm.mean, now.log_t / arm.n, arm.index)
     if now.kind == THOMPSON:

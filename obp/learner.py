@@ -1,12 +1,11 @@
 """One learner's memory, and the steps that the policies share: rank, deal and learn."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from obp.draws import shuffle
-from obp.indices import Now, index_of, record
+from obp.indices import Now, record, update
 from obp.jit import compiled, outlined
 
 ARM = np.uint32  # arm numbers; K and above are padding, never available and always ranked last
@@ -31,10 +30,11 @@ def rank(me: Learner, now: Now, wanted: int) -> None:
     Last round's ranking is nearly right, so an insertion sort has little to move.
     """
     arms, ranking = me.arms, me.ranking
-    tied, bar = False, math.inf  # bar: the lowest index among the wanted arms so far
-    for i in range(len(arms)):
+    update(arms, now, me.rng)
+    tied, bar = False, arms[ranking[0]].index  # bar: the lowest index among the wanted so far
+    for i in range(1, len(arms)):
         arm = ranking[i]
-        index = arms[arm].index = index_of(arms[arm], now, me.rng)
+        index = arms[arm].index
         if index < bar:
             bar = index if i < wanted else bar
             continue

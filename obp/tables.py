@@ -16,7 +16,8 @@ from obp.cells import MISSING, parse
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 SAMPLE = 200  # lines from which the layout is judged
-_SKIPPED = re.compile(r'[\s,;|"]*$|[\s"]*#(?![A-Z/0]+[!?]|N/A)')  # empty, or a comment (not #N/A)
+# A line that is empty, a Markdown fence or a comment (but not #N/A)
+_SKIPPED = re.compile(r'[\s,;|"]*$|```|[\s"]*#(?![A-Z/0]+[!?]|N/A)')
 
 
 @dataclass
@@ -67,6 +68,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _is_data(cells: list[str]) -> bool:
     """Whether a row has values, and at least as many values as texts."""
+    if not "".join(cells).strip("-"):  # a rule under the header, or units that are all "-"
+        return False
     kinds = Counter(parse(cell).kind for cell in cells)
     values = kinds["number"] + kinds["state"] + kinds["missing"] - cells.count("")
     return (values > 0 and values >= kinds["text"]) or (kinds["time"] > 0 and not kinds["text"])
@@ -107,6 +110,8 @@ def _header(above: list[list[str]], width: int, data_width: int) -> list[str] | 
         if len(cells) == data_width - 1 > 1 and all(cells):  # R gives its row labels no name
             cells = ["", *cells]
         named = [cell for cell in cells if cell]
+        if not "".join(named).strip("-"):
+            continue
         if len(cells) < data_width or (len(named) < 2 and data_width > 1 and cells[0]):
             break
         if _used(cells) <= width:

@@ -14,6 +14,7 @@ from obp.cells import parse
 from obp.tables import Table
 
 MISSING = ("error", "busy", "available", "previous", "drop")
+SUMMARIES = ("total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max")
 
 
 def read_trace(
@@ -118,6 +119,12 @@ def _channels(
             "no column holds 0/1, true/false, idle/busy, free/occupied or measurements; "
             f"{table.unit} {table.lines[0]} reads {table.body.iloc[0].tolist()[:6]}"
         )
+    while ignored and len(table.body) > 1 and not transpose:
+        label = str(table.body[min(ignored)].iloc[-1]).strip(" :")
+        if label.lower() not in SUMMARIES:
+            break
+        table.notes.append(f"{table.unit} {table.lines[-1]} ({label!r}) skipped")
+        table.body, table.lines = table.body.iloc[:-1], table.lines[:-1]
     return [k for k in range(count) if k not in ignored]
 
 
@@ -164,6 +171,7 @@ def _states(
         raise ValueError(
             f"{first(absent)[0]}: the value is missing (such cells: {absent.sum():,}). "
             "Give missing='busy', 'available', 'previous' or 'drop'"
+            + (", or list the empty column in ignore" if absent.all(axis=1).any() else "")
         )
     table.notes.append(f"{absent.sum():,} missing cell(s) treated as {missing!r}")
     if missing == "drop":

@@ -100,6 +100,17 @@ def test_measurements_need_a_threshold_and_its_direction(saved):
         obp.read_trace(path, threshold=-80)
 
 
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [(",-,-\n", ""), ("s,dBm,dBm\n", ""), ("", "Total,-230,-240\nMean:,-77,-80\n"), ("", "```")],
+)
+def test_units_and_totals_are_no_slots(saved, above, below):
+    path = saved(f"time,a,b\n{above}0,-90,-60\n1,-70,-90\n2,-70,-90\n{below}")
+    trace = obp.read_trace(path, "below", threshold=-80, missing="busy")
+    assert trace.states.tolist() == [[True, False], [False, True], [False, True]]
+    assert trace.names == ("a", "b")
+
+
 def test_a_ratio_at_the_threshold_counts_as_above(saved):
     path = saved("a,b\n" + "".join(f"{i * 37 % 100 / 100},0.5\n" for i in range(100)))
     for level in range(100):
