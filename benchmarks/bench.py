@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,8 @@ import pandas as pd
 import vectorised
 
 import obp
+from obp.engine import Batch
+from obp.settings import settings
 
 HERE = Path(__file__).parent
 PEER = Path(os.environ.get("PEER", HERE / ".peer" / "bin" / "python"))
@@ -101,6 +104,19 @@ def agreement():
         print(f"M = {players}: {name} {a:.0f}, {result.label} {b:.0f}: {apart:.1f} SE apart")
 
 
+def loop_speed(policy, players, rehearsed):
+    """The compiled loop alone, over 100 rounds in mid-run.
+
+    If `rehearsed`, all runs are copies of one, so the processor learns every branch.
+    """
+    batch = Batch(settings(policy, MEANS, players), range(200))
+    done = sum(states.shape[1] for states in islice(batch.play(), 4))
+    states = batch.settings.arms.block(0, batch.runs, range(done, done + 100), None)
+    for array in (states, *batch.state.learners, *batch.state[1:]) if rehearsed else ():
+        array[:] = array[0]
+    return seconds(batch._advance, states, done) * 1e9 / (200 * 100)
+
+
 def profile():
     print("\nWhere the time goes, in ns per round")
     for policy, players in ("single-opt", 1), ("obp-ucb", 1), ("single-ucb", 3):
@@ -114,6 +130,10 @@ def profile():
         total, loop, states = np.array(min(turns)) * 1e9 / (100 * ROUNDS)
         rest = total - loop - states
         print(f"{policy}, M = {players}: loop {loop:.0f}, states {states:.0f}, Python {rest:.0f}")
+        usual, known = np.min(
+            [[loop_speed(policy, players, flag) for flag in (False, True)] for _ in range(30)], 0
+        )
+        print(f"  a stretch of the loop {usual:.0f}; with every branch foreseen {known:.0f}")
 
 
 def scale():
