@@ -6,6 +6,7 @@ cannot be stored in an array, one per player and run, which the compiled loop ne
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -43,10 +44,14 @@ def _children(parents: np.ndarray, first: int, count: int) -> np.ndarray:
     return out
 
 
+@lru_cache
+def _root(seed: int, purpose: int) -> np.ndarray:
+    return np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(1, np.uint64)
+
+
 def keys(seed: int, purpose: int, runs: range, count: int = 1) -> np.ndarray:
     """`count` independent keys for each run: (runs, count)."""
-    root = np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(1, np.uint64)
-    return _children(_children(root, runs.start, len(runs))[0], 0, count)
+    return _children(_children(_root(seed, purpose), runs.start, len(runs))[0], 0, count)
 
 
 def uniforms(seed: int, purpose: int, runs: range, *shape: int) -> np.ndarray:

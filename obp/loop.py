@@ -49,14 +49,15 @@ def pick(of: Learner, i: int) -> Learner:
 def expected(means: np.ndarray, my_list: np.ndarray, pays_last: bool) -> tuple[float, float]:
     """The expected plays and paid looks of one list in one round."""
     searching, looks = 1.0, 0.0
+    if pays_last:
+        for i in range(len(my_list)):
+            mean = means[my_list[i]]
+            searching, looks = searching * (1 - mean), (i + 1) * mean + looks * (1 - mean)
+        return 1 - searching, looks
     for i in range(len(my_list)):
-        mean = means[my_list[i]]
-        if pays_last:
-            looks = (i + 1) * mean + looks * (1 - mean)
-        else:
-            looks += (i + 1) * mean * searching
-        searching *= 1 - mean
-    return 1 - searching, looks
+        looks += searching
+        searching *= 1 - means[my_list[i]]
+    return 1 - searching, looks - len(my_list) * searching  # a fruitless search is not charged
 
 
 @compiled
@@ -68,7 +69,6 @@ def central_round(on: Switches, s: State, now: Now, states: np.ndarray) -> None:
         plays, looks = expected(s.means, lists[m], on.pays_last)
         s.score[PLAYS] += plays
         s.score[LOOKS] += looks
-    for m in range(len(lists)):
         turn = s.turns[m]
         if on.pays_last:
             observe_last(states, lists[m], turn)

@@ -104,9 +104,9 @@ def _rounds(rounds: Any, arms: Arms) -> int:
 
 def _checkpoints(given: Any, rounds: int) -> np.ndarray:
     if given is None:  # a hundred even steps, and five to a decade for log axes
-        given = np.r_[np.linspace(0, rounds, 101), 10 ** np.arange(0, np.log10(rounds), 0.2)]
-        given = np.rint(given).clip(1, rounds)
-    elif isinstance(given, str) or not np.iterable(given):
+        usual = np.r_[np.linspace(0, rounds, 101), 10 ** np.arange(0, np.log10(rounds), 0.2)]
+        return np.unique(np.rint(usual).clip(1, rounds).astype(int))
+    if isinstance(given, str) or not np.iterable(given):
         raise TypeError(f"checkpoints must be a list of rounds, not {given!r}")
     return np.unique([*(checks.whole("each of checkpoints", t, 1, rounds) for t in given), rounds])
 
