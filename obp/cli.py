@@ -48,7 +48,7 @@ def _simulate_options(command: argparse.ArgumentParser) -> None:
     add("--threshold", type=as_value, metavar="LEVEL", help="for measurements")
     add("--missing", metavar="HOW", help=", ".join(MISSING))
     add("--channels", nargs="+", metavar="NAME", help="keep these, by name or position from 0")
-    add("--ignore", nargs="+", metavar="NAME", help="all the columns that are not channels")
+    add("--ignore", nargs="+", metavar="NAME", help="columns to skip, by name or number from 1")
     add("--header", action=flag, help="whether the first row holds names")
     add("--transpose", action=flag, help="whether rows are channels")
     add("--separator", metavar="SIGN", help="comma, semicolon, tab, space or bar")

@@ -1,6 +1,7 @@
 """Tell a table's channels from its header row and its index and timestamp columns."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from obp.tables import SAMPLE, Table
 
 _LABEL_WORDS = {"index", "idx", "id", "time", "timestamp", "timeslot", "date", "datetime", "slot"}
 _LABEL_WORDS |= {"round", "row", "sample", "seq", "step", "frame", "epoch", "t", "ts", "unnamed"}
+SUMMARIES = {"total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max"}
 
 
 def numbers(column: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -54,7 +56,7 @@ def is_label(column: pd.Series, name: str | None, measured: bool, at_edge: bool)
             return True
     words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name or "").lower())
     named = not _LABEL_WORDS.isdisjoint(words) and not any(map(str.isdigit, words))
-    named = named or words[:1] == ["unnamed"] or name == ""
+    named = named or words[:1] == ["unnamed"] or name == "" or " ".join(words) in SUMMARIES
     binary = np.isin(values[~np.isnan(values)], (0, 1)).all() and not text.any()
     if named and (len(start) <= 2 if binary else at_edge or not measured):
         return True
@@ -62,11 +64,11 @@ def is_label(column: pd.Series, name: str | None, measured: bool, at_edge: bool)
     return not numbered_channel and (at_edge or not measured) and _counts(values, measured)
 
 
-def labels(table: Table, measured: bool) -> list[int]:
+def labels(table: Table, measured: bool, known: Iterable[int] = ()) -> list[int]:
     """The columns that are not channels. Among measurements they must stand at either edge."""
     count = table.body.shape[1]
     names: list[Any] = table.names or [None] * count
-    found: set[int] = set()
+    found = set(known)
     for order in (range(count), range(count - 1, -1, -1)):
         at_edge = True
         for k in order:

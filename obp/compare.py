@@ -54,11 +54,10 @@ def _arms(args: Namespace) -> Arms:
             options["ignore"] = _items(args.ignore)
         trace = read_trace(args.trace, **options)
         print(f"Read {trace.report}.", file=sys.stderr)
-        return (
-            trace.select(as_channels(_items(args.channels), trace.names))
-            if args.channels
-            else trace
-        )
+        if args.channels:
+            trace = trace.select(as_channels(_items(args.channels), trace.names))
+            print(f"Using {', '.join(trace.names)}.", file=sys.stderr)
+        return trace
     _refuse(args, (*READING, "channels"), "needs --trace")
     model, bursts = Markov, _given(args, "correlation")
     if args.means:

@@ -56,7 +56,9 @@ def _comparison(out: Path, files: list[str]) -> list[str]:
     tables = [pd.read_csv(out / name) for name in files if name.startswith("table")]
     cells = [table.dropna(subset="matches") for table in tables]
     if not any(map(len, cells)):
-        return ["Nothing in this run is compared with the paper's tables."]
+        return [
+            "No printed cell applies: that takes the paper's own setting, and two runs or more."
+        ]
     rows, key = pd.concat(cells), ["policy", "column", "tau"]
     first, last = (rows.drop_duplicates(key, keep=k)["matches"].sum() for k in ("first", "last"))
     return [

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -65,8 +66,11 @@ def traits_of(policy: Any) -> Policy:
         if policy.choose is Player.choose:
             raise TypeError(f"policy {policy.__name__} must define choose(self, t)")
         return Policy(FIXED, distributed=issubclass(policy, Player))
-    if isinstance(policy, Player | Controller):
-        raise TypeError(f"policy must be the class {type(policy).__name__} itself, without ()")
+    if isinstance(policy, Player | Controller | partial):
+        raise TypeError(
+            "policy must be the class itself, without (); "
+            "to vary a parameter, subclass it: class Bold(Mine): epsilon = 0.2"
+        )
     if callable(policy):
         raise TypeError(
             "policy must be a name or a subclass of obp.Player or obp.Controller; "

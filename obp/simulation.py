@@ -59,6 +59,13 @@ def _listed(name: str, value: Any) -> list[Any]:
     values = [value] if isinstance(value, str) or not np.iterable(value) else list(value)
     if not values:
         raise ValueError(f"{name} must hold at least one value")
+    labels = [name_of(value) for value in values]
+    if len(set(labels)) < len(labels):
+        remedy = (
+            "pass a dict" if name == "arms" else "give functions and classes their own __name__"
+        )
+        twice = max(labels, key=labels.count)
+        raise ValueError(f"{name} holds {twice} twice, and their rows would merge: {remedy}")
     return values
 
 
@@ -106,7 +113,7 @@ def sweep(
     if isinstance(arms, Mapping):
         models = _listed("arms", arms.items())
     elif isinstance(arms, list | tuple) and arms and isinstance(arms[0], Arms):
-        models = [(repr(model), model) for model in arms]
+        models = [(repr(model), model) for model in _listed("arms", arms)]
     else:
         models = [(repr(arms), arms)]
     jobs = [(label, s) for label, model in models for s in plan(policies, model, taus, **axes)]

@@ -1,6 +1,7 @@
 """Read a user's table as a trace."""
 
 import os
+import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,6 @@ from obp.cells import parse
 from obp.tables import Table
 
 MISSING = ("error", "busy", "available", "previous", "drop")
-SUMMARIES = ("total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max")
 
 
 def read_trace(
@@ -36,8 +36,8 @@ def read_trace(
         speak for themselves). With a `threshold`: "below" (<) or "above" (≥).
     missing: what an empty, NaN or infinite cell is: "error", "busy", "available", the "previous"
         state of its channel, or a reason to "drop" its row.
-    header, ignore, transpose, separator: worked out unless given. `ignore` lists all the columns
-        that are not channels, by name or by position from 0.
+    header, transpose, separator: worked out unless given.
+    ignore: further columns that are not channels, by name or by number from 1, as in the report.
     sheet: the worksheet, if a workbook has several.
 
     >>> read_trace([[-91, -60], [-55, -88]], "below", threshold=-80).states.tolist()
@@ -53,6 +53,7 @@ def read_trace(
         loaded = files.load(path, sheet) if path else source
         if path and isinstance(loaded, list):
             table = tables.from_lines(loaded, separator, header)
+            table.notes[0] = "a worksheet" if zipfile.is_zipfile(path) else table.notes[0]
         else:
             table = tables.from_memory(loaded)
         del loaded
@@ -61,10 +62,20 @@ def read_trace(
         names = _unique([table.names[k] if table.names else "" for k in channels])
         if transpose:
             states, names = states.T, _row_names(table, channels, len(states))
-        summary = f"{len(states):,} rows, {states.shape[1]} channels"
-        return Trace(states, names, "; ".join([summary, *table.notes]))
+        return Trace(states, names, _report(states, names, table.notes))
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}" if path else str(error)) from None
+
+
+def _report(states: np.ndarray, names: list[str], notes: list[str]) -> str:
+    def some(items: list[str]) -> str:
+        return ", ".join(items if len(items) < 9 else [*items[:3], "...", *items[-3:]])
+
+    parts = [f"{len(states):,} rows, {len(names)} channels ({some(names)})", *notes]
+    for word, constant in ("always", states.all(axis=0)), ("never", ~states.any(axis=0)):
+        if constant.any():  # often a wrong threshold, or a column that is no channel
+            parts.append(f"{word} available: {some([names[k] for k in np.flatnonzero(constant)])}")
+    return "; ".join(parts)
 
 
 def _polarity(available: Any, threshold: float | None) -> int | str:
@@ -103,16 +114,21 @@ def _channels(
         table.names = ["" if pd.isna(c) else str(c).removesuffix(".0") for c in cells]
         table.body, table.lines = table.body.iloc[1:], table.lines[1:]
     table.notes.append("names from the header" if table.names else "no header")
-    if ignore is None:
-        ignored = columns.labels(table, measured)
-    else:
-        names = table.names or []
-        ignored = [
-            names.index(checks.choice("column", c, names))
-            if isinstance(c, str)
-            else checks.whole("each of ignore", c, 0, count - 1)
-            for c in ([ignore] if isinstance(ignore, str | int) else ignore)
-        ]
+    names = table.names or []
+    named = [
+        names.index(checks.choice("column", c, names))
+        if isinstance(c, str)
+        else checks.whole("each column number in ignore", c, 1, count) - 1
+        for c in ([ignore] if isinstance(ignore, str | int) else ignore or [])
+    ]
+    ignored = columns.labels(table, measured, named)
+    for k, name in enumerate(names):
+        repeats = name.lower() == "channel" and table.body[k].duplicated().any()
+        if repeats and k not in named and count > 2:
+            raise ValueError(
+                f"{_column(table, k)} suggests a row for each measurement, but each channel needs "
+                "a column of its own: pivot the table, or list that column in ignore"
+            )
     table.notes.append(f"ignored: {', '.join(_column(table, k) for k in ignored) or 'nothing'}")
     if len(set(ignored)) == count:
         raise ValueError(
@@ -121,7 +137,7 @@ def _channels(
         )
     while ignored and len(table.body) > 1 and not transpose:
         label = str(table.body[min(ignored)].iloc[-1]).strip(" :")
-        if label.lower() not in SUMMARIES:
+        if label.lower() not in columns.SUMMARIES:
             break
         table.notes.append(f"{table.unit} {table.lines[-1]} ({label!r}) skipped")
         table.body, table.lines = table.body.iloc[:-1], table.lines[:-1]

@@ -87,6 +87,7 @@ def test_a_run_repeats_byte_for_byte_and_spares_the_papers_figures(folder):
 
 def test_every_notebook_runs_small_and_on_the_stand_in(folder):
     short = ["-p", "horizon", "1e3", "-p", "instances", "9", "-p", "long_runs", "2"]
+    short += ["-p", "arms", "7", "-p", "players", "2"]
     done = reproduce(*SMALL, *short, "--out", ".")
     assert dataset.STAND_IN in done.stdout and "OBP_TRACE" in done.stdout
     assert all("stand-in" in path.name for path in folder.glob("*trace*"))

@@ -179,6 +179,13 @@ def test_bad_arguments_are_named(changes, message):
         obp.simulate(**{"policy": "c-mp-obp", "arms": [0.5, 0.3, 0.2]} | changes)
 
 
+def test_a_sweep_refuses_labels_that_would_merge():
+    with pytest.raises(ValueError, match="<lambda> twice"):
+        obp.sweep("obp-ucb", MEANS, index=[lambda mean, n, t: mean, lambda mean, n, t: 1 / n])
+    with pytest.raises(ValueError, match="pass a dict"):
+        obp.sweep("obp-ucb", [obp.Trace([[0, 1]]), obp.Trace([[1, 0]])])
+
+
 def test_tau_must_leave_room_for_the_list():
     result = obp.simulate("c-mp-obp", [1, 1, 0, 0, 0], 2, rounds=1, runs=1)
     assert result.reward(1 / 3) == pytest.approx(4 / 3)

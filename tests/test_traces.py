@@ -72,6 +72,7 @@ def test_what_pandas_writes(tmp_path, header, index, names):
     for path in tmp_path.iterdir():
         trace = obp.read_trace(path)
         assert np.array_equal(trace.states, STATES), path.name
+        assert ("a worksheet" in trace.report) == (path.suffix == ".xlsx")
         assert trace.names == tuple(map(str, names if header else range(4)))
 
 
@@ -90,7 +91,7 @@ def test_measurements_need_a_threshold_and_its_direction(saved):
     trace = obp.read_trace(path, "below", threshold=-80)
     assert trace.states.tolist() == quiet
     assert trace.report == (
-        "3 rows, 2 channels; semicolon-separated; names from the header; "
+        "3 rows, 2 channels (a, b); semicolon-separated; names from the header; "
         "ignored: column 1 ('t'); below -80 means available"
     )
     assert (~obp.read_trace(path, "above", threshold=-80).states).tolist() == quiet
@@ -109,6 +110,15 @@ def test_units_and_totals_are_no_slots(saved, above, below):
     trace = obp.read_trace(path, "below", threshold=-80, missing="busy")
     assert trace.states.tolist() == [[True, False], [False, True], [False, True]]
     assert trace.names == ("a", "b")
+
+
+def test_ignore_adds_to_the_columns_found_and_counts_as_the_report_does(saved):
+    rows = "".join(f"{1_700_000_000 + i},7,{i},{-90 + i % 2 * 20},-60,-70\n" for i in range(20))
+    path = saved(f"when,node,seq,a,b,Average\n{rows}")
+    report = obp.read_trace(path, "below", threshold=-80).report
+    assert "(node, seq, a, b)" in report and "never available: node, seq, b" in report
+    for ignore in "node", [2]:
+        assert obp.read_trace(path, "below", threshold=-80, ignore=ignore).names == ("a", "b")
 
 
 def test_a_ratio_at_the_threshold_counts_as_above(saved):
@@ -142,6 +152,7 @@ def test_missing_cells_are_refused_unless_the_user_chooses(saved, hole):
         ("1,2,0\n1,0,0\n0,0,1\n", "line 1, column 2: 2 is not 0 or 1"),
         ("a,b\nidle,busy\nidle,bussy\nbusy,busy\n", "'bussy' is not a number"),
         ("\n".join([",".join("01" * 50)] * 3), "looks transposed"),
+        ("time,channel,state\n0,1,0\n0,0,1\n1,1,1\n", "pivot the table"),
         ("", "no rows"),
         ("a,b\n", "no rows"),
         (gzip.compress(b"0,1\n" * 99)[:20], "cut short"),
