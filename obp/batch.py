@@ -112,7 +112,7 @@ def reproduce(
                     f.replace(out / f.name).name for f in sorted(folders[run.source].iterdir())
                 ]
                 entries.append(manifest.entry(executed, usual[run.source] | run.parameters, files))
-                record["notebooks"][run.source.stem] = entries[-1]
+                record["notebooks"][manifest.key(run.source, entries[-1])] = entries[-1]
                 manifest.write(out, record)
                 unused = ", ".join(name for name in typed if name not in usual[run.source])
                 note = f" (it has no {unused})" if unused else ""

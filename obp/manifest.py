@@ -48,6 +48,12 @@ def entry(executed: Any, parameters: dict[str, Any], files: list[str]) -> dict[s
     }
 
 
+def key(notebook: Path, entry: dict[str, Any]) -> str:
+    """Marked like the run's files, so that the record of the measured trace's stays."""
+    kind = entry["trace"]["kind"] if entry["trace"] else "measured"
+    return notebook.stem if kind == "measured" else f"{notebook.stem}-{kind}"
+
+
 def _comparison(out: Path, files: list[str]) -> list[str]:
     cards = [name for name in files if name.startswith("scorecard") and name.endswith(".csv")]
     if cards:

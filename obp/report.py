@@ -53,7 +53,7 @@ class Report:
         self._write(name, found, "csv", to_csv(table))
 
     def figure(self, picture: Picture, name: str, found: Found | None = None) -> None:
-        if found:
+        if found and found.kind != "measured":
             picture.suptitle(plain(found.caption), fontsize=11, fontweight="bold")
         png, pdf = picture.png(), io.BytesIO()
         picture.set_layout_engine("none")  # the PDF keeps the layout just worked out

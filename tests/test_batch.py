@@ -107,7 +107,8 @@ def test_a_users_trace_keeps_its_names_and_meets_no_printed_value(folder):
     assert table["channel"].tolist() == ["'=1+1", *names[1:]]
     assert table["availability"].tolist() == pytest.approx((levels < -80).mean(axis=0))
     assert pd.read_csv("table2_trace-own-trace.csv")["printed"].isna().all()
-    record = json.loads((folder / "manifest.json").read_bytes())["notebooks"]["04_real_trace"]
+    record = json.loads((folder / "manifest.json").read_bytes())["notebooks"]
+    record = record["04_real_trace-own-trace"]
     assert record["trace"] == {"kind": "own-trace", "sha256": dataset.checksum(folder / "rssi.csv")}
 
 
