@@ -77,18 +77,18 @@ def _sheet(raw: bytes, sheet: str | None) -> str:
     return "".join(texts.values())
 
 
-def load(path: Path, sheet: str | None) -> list[str] | np.ndarray:
-    """The file's lines, or its array. Its kind is told from its content, not its name."""
+def load(path: Path, sheet: str | None) -> tuple[list[str] | np.ndarray, bool]:
+    """The file's lines or its array, and whether it is a workbook, as told from its content."""
     raw = _bytes(path)
     spreadsheet = raw.startswith(b"PK\x03\x04")
     if sheet is not None and not spreadsheet:
         raise ValueError("sheet applies only to .xlsx files")
     if raw.startswith(b"\x93NUMPY"):
         try:
-            return np.load(io.BytesIO(raw), allow_pickle=False)
+            return np.load(io.BytesIO(raw), allow_pickle=False), False
         except (ValueError, EOFError) as error:
             raise ValueError(f"the .npy file is cut short or holds objects ({error})") from None
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old .xls or an encrypted workbook; save it as .xlsx or .csv")
     text = _sheet(raw, sheet) if spreadsheet else _decode(raw)
-    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), spreadsheet

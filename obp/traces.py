@@ -1,7 +1,6 @@
 """Read a user's table as a trace."""
 
 import os
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -50,10 +49,11 @@ def read_trace(
             raise TypeError(f"{name} must be True, False or None, not {flag!r}")
     path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
     try:
-        loaded = files.load(path, sheet) if path else source
+        loaded, workbook = files.load(path, sheet) if path else (source, False)
         if path and isinstance(loaded, list):
             table = tables.from_lines(loaded, separator, header)
-            table.notes[0] = "a worksheet" if zipfile.is_zipfile(path) else table.notes[0]
+            if workbook:  # its separator is ours, not the user's
+                table.notes[0] = "a worksheet"
         else:
             table = tables.from_memory(loaded)
         del loaded
@@ -115,11 +115,12 @@ def _channels(
         table.body, table.lines = table.body.iloc[1:], table.lines[1:]
     table.notes.append("names from the header" if table.names else "no header")
     names = table.names or []
+    given = [] if ignore is None else [ignore] if isinstance(ignore, str | int) else ignore
     named = [
         names.index(checks.choice("column", c, names))
         if isinstance(c, str)
         else checks.whole("each column number in ignore", c, 1, count) - 1
-        for c in ([ignore] if isinstance(ignore, str | int) else ignore or [])
+        for c in given
     ]
     ignored = columns.labels(table, measured, named)
     for k, name in enumerate(names):

@@ -1,7 +1,10 @@
 """A table, saved in the many ways that people do, gives the same states or a clear error."""
 
 import gzip
+import os
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -117,8 +120,20 @@ def test_ignore_adds_to_the_columns_found_and_counts_as_the_report_does(saved):
     path = saved(f"when,node,seq,a,b,Average\n{rows}")
     report = obp.read_trace(path, "below", threshold=-80).report
     assert "(node, seq, a, b)" in report and "never available: node, seq, b" in report
-    for ignore in "node", [2]:
+    for ignore in "node", [2], np.array([2, 3]):
         assert obp.read_trace(path, "below", threshold=-80, ignore=ignore).names == ("a", "b")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a named pipe")
+def test_a_named_pipe_is_opened_once(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    code = "import obp, sys; print(obp.read_trace(sys.argv[1]).names)"
+    with subprocess.Popen([sys.executable, "-c", code, pipe], stdout=subprocess.PIPE) as reader:
+        try:
+            pipe.write_text("a,b\n1,0\n0,1\n1,1\n")
+            assert reader.communicate(timeout=30)[0] == b"('a', 'b')\n"
+        finally:
+            reader.kill()
 
 
 def test_a_ratio_at_the_threshold_counts_as_above(saved):
