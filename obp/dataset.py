@@ -45,6 +45,11 @@ class Found(NamedTuple):
         return f"Data: {self.caption}; {self.trace.report}.{advice}"
 
 
+def mark(kind: str) -> str:
+    """What ends the name of anything made from this kind of trace; nothing for the measured one."""
+    return "" if kind == "measured" else f"-{kind}"
+
+
 def checksum(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from obp import scorecard
-from obp.dataset import HOW_TO_GET, STAND_IN
+from obp.dataset import HOW_TO_GET, STAND_IN, mark
 
 FORMAT = 1
 PACKAGES = ("observe-before-play", "numpy", "numba", "pandas", "matplotlib", "papermill")
@@ -50,8 +50,7 @@ def entry(executed: Any, parameters: dict[str, Any], files: list[str]) -> dict[s
 
 def key(notebook: Path, entry: dict[str, Any]) -> str:
     """Marked like the run's files, so that the record of the measured trace's stays."""
-    kind = entry["trace"]["kind"] if entry["trace"] else "measured"
-    return notebook.stem if kind == "measured" else f"{notebook.stem}-{kind}"
+    return notebook.stem + (mark(entry["trace"]["kind"]) if entry["trace"] else "")
 
 
 def _comparison(out: Path, files: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from obp.dataset import Found
+from obp.dataset import Found, mark
 from obp.parameters import as_channels, as_list, as_value
 from obp.picture import Picture, plain
 
@@ -43,8 +43,7 @@ class Report:
         pd.set_option("display.max_colwidth", None, "display.max_rows", 100, "display.width", 200)
 
     def _write(self, name: str, found: Found | None, ending: str, content: bytes) -> None:
-        mark = f"-{found.kind}" if found and found.kind != "measured" else ""
-        path = self.out / f"{name}{mark}.{ending}"
+        path = self.out / f"{name}{mark(found.kind) if found else ''}.{ending}"
         unfinished = path.with_name(f".{path.name}.part")
         unfinished.write_bytes(content)
         unfinished.replace(path)
@@ -53,7 +52,7 @@ class Report:
         self._write(name, found, "csv", to_csv(table))
 
     def figure(self, picture: Picture, name: str, found: Found | None = None) -> None:
-        if found and found.kind != "measured":
+        if found and mark(found.kind):
             picture.suptitle(plain(found.caption), fontsize=11, fontweight="bold")
         png, pdf = picture.png(), io.BytesIO()
         picture.set_layout_engine("none")  # the PDF keeps the layout just worked out

@@ -66,9 +66,14 @@ def _split(line: str, separator: str) -> list[str]:
         return [line]
 
 
+def _is_rule(cells: list[str]) -> bool:
+    """Whether a row holds only dashes, as a rule under the header or a row of no units does."""
+    return not "".join(cells).strip("-")
+
+
 def _is_data(cells: list[str]) -> bool:
     """Whether a row has values, and at least as many values as texts."""
-    if not "".join(cells).strip("-"):  # a rule under the header, or units that are all "-"
+    if _is_rule(cells):
         return False
     kinds = Counter(parse(cell).kind for cell in cells)
     values = kinds["number"] + kinds["state"] + kinds["missing"] - cells.count("")
@@ -110,7 +115,7 @@ def _header(above: list[list[str]], width: int, data_width: int) -> list[str] | 
         if len(cells) == data_width - 1 > 1 and all(cells):  # R gives its row labels no name
             cells = ["", *cells]
         named = [cell for cell in cells if cell]
-        if not "".join(named).strip("-"):
+        if _is_rule(cells):
             continue
         if len(cells) < data_width or (len(named) < 2 and data_width > 1 and cells[0]):
             break

@@ -114,7 +114,15 @@ def _channels(
         table.names = ["" if pd.isna(c) else str(c).removesuffix(".0") for c in cells]
         table.body, table.lines = table.body.iloc[1:], table.lines[1:]
     table.notes.append("names from the header" if table.names else "no header")
-    names = table.names or []
+    ignored = _ignored(table, measured, ignore)
+    if ignored and not transpose:
+        _drop_totals(table, ignored[0])
+    return [k for k in range(count) if k not in ignored]
+
+
+def _ignored(table: Table, measured: bool, ignore: Any) -> list[int]:
+    """The columns that are not channels: those that the user names, and those that we find."""
+    names, count = table.names or [], table.body.shape[1]
     given = [] if ignore is None else [ignore] if isinstance(ignore, str | int) else ignore
     named = [
         names.index(checks.choice("column", c, names))
@@ -131,18 +139,22 @@ def _channels(
                 "a column of its own: pivot the table, or list that column in ignore"
             )
     table.notes.append(f"ignored: {', '.join(_column(table, k) for k in ignored) or 'nothing'}")
-    if len(set(ignored)) == count:
+    if len(ignored) == count:
         raise ValueError(
             "no column holds 0/1, true/false, idle/busy, free/occupied or measurements; "
             f"{table.unit} {table.lines[0]} reads {table.body.iloc[0].tolist()[:6]}"
         )
-    while ignored and len(table.body) > 1 and not transpose:
-        label = str(table.body[min(ignored)].iloc[-1]).strip(" :")
+    return ignored
+
+
+def _drop_totals(table: Table, labels: int) -> None:
+    """Take off the last rows, while the column `labels` calls them Total, Mean or the like."""
+    while len(table.body) > 1:
+        label = str(table.body[labels].iloc[-1]).strip(" :")
         if label.lower() not in columns.SUMMARIES:
             break
         table.notes.append(f"{table.unit} {table.lines[-1]} ({label!r}) skipped")
         table.body, table.lines = table.body.iloc[:-1], table.lines[:-1]
-    return [k for k in range(count) if k not in ignored]
 
 
 def _states(
