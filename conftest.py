@@ -5,7 +5,8 @@ import os
 import pytest
 from hypothesis import settings
 
-from obp import dataset, engine
+from obp.engine import batch
+from obp.paper import dataset
 
 os.environ["OBP_PROGRESS"] = "0"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -14,7 +15,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled():
-    engine.compile_once()
+    batch.compile_once()
 
 
 def pytest_collection_modifyitems(items):

@@ -24,8 +24,8 @@ import pandas as pd
 import vectorised
 
 import obp
-from obp.engine import Batch
-from obp.settings import settings
+from obp.engine.batch import Batch
+from obp.engine.settings import settings
 
 HERE = Path(__file__).parent
 PEER = Path(os.environ.get("PEER", HERE / ".peer" / "bin" / "python"))

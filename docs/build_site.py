@@ -13,7 +13,7 @@ from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-from obp.resources import notebooks
+from obp.basics.resources import notebooks
 
 
 class Renderer(IPythonRenderer):

@@ -1,6 +1,6 @@
 """python -m obp"""
 
-from obp.cli import main
+from obp.commands.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from obp import checks, draws
-from obp.draws import uniform_at
-from obp.jit import kernel
+from obp.basics import checks, draws
+from obp.basics.draws import uniform_at
+from obp.basics.jit import kernel
 
 
 class Arms(ABC):

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from obp import checks
-from obp.engine import Tally
-from obp.loop import COLLIDED, LOOKS, PLAYS
-from obp.offline import greedy_value, list_value, payoffs
-from obp.optimum import best_value
-from obp.replays import Replay, record_run
-from obp.settings import Settings, name_of
-from obp.stats import Estimate, percent_gain
+from obp.basics import checks
+from obp.basics.stats import Estimate, percent_gain
+from obp.engine.batch import Tally
+from obp.engine.loop import COLLIDED, LOOKS, PLAYS
+from obp.engine.replays import Replay, record_run
+from obp.engine.settings import Settings, name_of
+from obp.theory.offline import greedy_value, list_value, payoffs
+from obp.theory.optimum import best_value
 
 TARGETS = {
     "sorted": "greedy-sorted",

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from obp import checks
 from obp.arms import Arms
-from obp.parallel import run_all
+from obp.basics import checks
+from obp.engine.parallel import run_all
+from obp.engine.settings import Settings, name_of, settings, traits_of
 from obp.results import Result
-from obp.settings import Settings, name_of, settings, traits_of
 
 AXES = ("players", "rounds", "runs", "seed", "collisions", "order", "index")
 

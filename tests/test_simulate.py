@@ -9,7 +9,7 @@ import plain
 import pytest
 
 import obp
-from obp import engine
+from obp.engine import batch
 
 MEANS = [0.48, 0.05, 0.33, 0.21, 0.42, 0.12, 0.27, 0.38, 0.16]
 # From a separately written prototype: mean and standard deviation of 600 runs, at τ = 0.1.
@@ -97,7 +97,7 @@ def test_regret_targets():
 def test_a_run_is_the_same_however_the_work_is_split(policy, model, monkeypatch):
     setting = {"players": 1 if obp.POLICIES[policy].solo else 2, "rounds": 300, "seed": 7}
     many = obp.simulate(policy, model, runs=9, threads=3, **setting)
-    monkeypatch.setattr(engine, "BLOCK", 200)
+    monkeypatch.setattr(batch, "BLOCK", 200)
     few = obp.simulate(policy, model, runs=4, threads=1, **setting)
     assert np.array_equal(few.regret(0.1), many.regret(0.1)[:4])
     assert np.array_equal(few.successes, many.successes[:4])

@@ -1,0 +1,1 @@
+"""What every other folder uses: argument checks, compiling, random numbers and estimates."""

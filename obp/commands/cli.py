@@ -1,0 +1,127 @@
+"""The command line: obp reproduce, obp simulate and obp lab."""
+
+import argparse
+import os
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from obp import POLICIES, __version__
+from obp.basics import resources
+from obp.notebook.parameters import as_value
+from obp.policies.indices import INDICES
+from obp.traces.reader import MISSING
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _simulate_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("policies", nargs="+", metavar="POLICY", help=", ".join(POLICIES))
+    add = command.add_argument
+    add("--players", type=as_value, metavar="M", help="default 1")
+    add("--rounds", type=as_value, metavar="T", help="default 5000, or all of a shorter trace")
+    add("--runs", type=as_value, metavar="N", help="default 100")
+    add("--seed", type=as_value, metavar="N", help="default 0")
+    add("--tau", nargs="+", default=["0.1"], help="the cost of a look; default 0.1")
+    add("--collisions", metavar="RULE", help="zero (default), share or sense")
+    add("--order", help="sorted (default) or reverse")
+    add("--index", help=", ".join(INDICES))
+    add("--json", action="store_true", help="print JSON, not a table")
+    add("--threads", type=as_value, metavar="N", help="default: all cores")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    add = command.add_argument_group("simulated arms").add_argument
+    add("--means", nargs="+", metavar="MEAN", help="the same means in every run")
+    add("--arms", type=as_value, metavar="K", help="or K fresh ones in each; default 9")
+    add("--high", type=as_value, metavar="X", help="drawn from U(0, X); default 0.5")
+    add("--correlation", type=as_value, metavar="R", help="make them bursty (Markov)")
+
+    add = command.add_argument_group("a trace, with a row per slot").add_argument
+    flag = argparse.BooleanOptionalAction
+    add("--trace", metavar="FILE", help="text, .gz, .xlsx or .npy")
+    add("--available", type=as_value, metavar="WHAT", help="1 (default), 0, below or above")
+    add("--threshold", type=as_value, metavar="LEVEL", help="for measurements")
+    add("--missing", metavar="HOW", help=", ".join(MISSING))
+    add("--channels", nargs="+", metavar="NAME", help="keep these, by name or position from 0")
+    add("--ignore", nargs="+", metavar="NAME", help="columns to skip, by name or number from 1")
+    add("--header", action=flag, help="whether the first row holds names")
+    add("--transpose", action=flag, help="whether rows are channels")
+    add("--separator", metavar="SIGN", help="comma, semicolon, tab, space or bar")
+    add("--sheet", metavar="NAME", help="the worksheet of an .xlsx file")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="obp", description="Multi-armed bandits with pre-observations.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    add = commands.add_parser("reproduce", help="run the notebooks and save figures").add_argument
+    add("notebooks", nargs="*", metavar="NOTEBOOK", help="a number, name or path; default all")
+    add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="a parameter")
+    add("--out", type=Path, metavar="DIR", help="default figures/, or a subfolder after -p")
+    add("--timeout", type=as_value, default=3600, metavar="SECONDS", help="per cell; default 3600")
+
+    _simulate_options(commands.add_parser("simulate", help="compare policies"))
+
+    lab = commands.add_parser(
+        "lab",
+        help="copy the notebooks here and open JupyterLab",
+        epilog="Other options, such as --no-browser or --port=8890, go to JupyterLab.",
+    )
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    return parser
+
+
+def _lab(copy_only: bool, options: list[str]) -> None:
+    shipped = resources.resource("notebooks")
+    folder = shipped if shipped.parent == Path.cwd().resolve() else Path.cwd()  # in a checkout
+    copied = len(resources.copy_notebooks(folder))
+    kept = len(resources.notebooks()) - copied
+    print(f"{folder}: copied {copied} notebooks, and left {kept} as they were.", flush=True)
+    if not copy_only:
+        from jupyterlab.labapp import main
+
+        os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's kernel before the user's
+        os.chdir(folder)
+        main([resources.notebooks()[0].name, *options])
+
+
+def _dispatch(argv: Sequence[str]) -> None:
+    # argparse takes -8e1 or -inf for an option, unless it starts with a space
+    argv = [f" {a}" if re.match(r"-(\.?\d|inf|nan)", a) else a for a in argv]
+    parser = _parser()
+    args, others = parser.parse_known_args(argv)
+    if args.command == "lab":
+        _lab(args.copy_only, others)
+    elif others:
+        parser.error(f"unrecognised arguments: {' '.join(others)}")
+    elif args.command == "simulate":
+        from obp.commands import simulate
+
+        simulate.run(args)
+    else:
+        from obp.commands import reproduce
+
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
+        reproduce.reproduce(args.notebooks, dict(args.p), args.out, args.timeout)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exits with 2 on bad input, 1 if a run fails and 130 if it is interrupted."""
+    for stream in (sys.stdout, sys.stderr):  # a pipe on Windows may not be able to carry a τ
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+    try:
+        _dispatch(sys.argv[1:] if argv is None else argv)
+    except KeyboardInterrupt as stop:
+        print(f"obp: {str(stop) or 'interrupted'}", file=sys.stderr)
+        return 130
+    except (ValueError, TypeError, OSError, RuntimeError) as error:
+        print(f"obp: error: {' '.join(str(error).split())}", file=sys.stderr)
+        return 1 if isinstance(error, RuntimeError) else 2
+    return 0

@@ -1,0 +1,41 @@
+"""The paper's printed values, its measured trace, its claims and our verdicts."""
+
+from obp.paper.tables import (
+    ARMS,
+    DESCRIBED,
+    DIFFERS,
+    OTHER,
+    PLAYERS,
+    READINGS,
+    TRACE_READING,
+    UNCHECKED,
+    VERDICTS,
+    Reading,
+    Study,
+    judge,
+    least_available,
+    printed,
+    side_by_side,
+    taus_of,
+    tolerance,
+)
+
+__all__ = [
+    "ARMS",
+    "DESCRIBED",
+    "DIFFERS",
+    "OTHER",
+    "PLAYERS",
+    "READINGS",
+    "TRACE_READING",
+    "UNCHECKED",
+    "VERDICTS",
+    "Reading",
+    "Study",
+    "judge",
+    "least_available",
+    "printed",
+    "side_by_side",
+    "taus_of",
+    "tolerance",
+]

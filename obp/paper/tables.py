@@ -1,0 +1,166 @@
+"""The cells of the paper's Tables 1 and 2: what is printed, how we read it, and what we get."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from obp.arms import Arms, Bernoulli
+from obp.basics import checks
+from obp.basics.resources import resource
+from obp.basics.stats import Estimate
+from obp.engine.settings import PAPER_ROUNDS, settings, traits_of
+from obp.paper.dataset import Found
+from obp.results import Result, improvement
+from obp.simulation import simulate
+
+ARMS = Bernoulli.uniform(9, high=0.5)
+PLAYERS = {"obp-ucb": 1, "c-mp-obp": 3, "d-mp-obp": 3}
+TRACE_READING = "0 as available, nine least available channels"
+
+DESCRIBED = "matches as described"
+OTHER = "matches under another reading"
+DIFFERS = "does not match"
+UNCHECKED = "not checkable here"
+VERDICTS = (DESCRIBED, OTHER, DIFFERS, UNCHECKED)
+
+
+class Reading(NamedTuple):
+    """One way to read all twelve cells of an algorithm."""
+
+    random: str  # the policy behind the columns random and random-real
+    single: str = "single-ucb"  # the policy behind the column single-real
+    collisions: str = "zero"
+    policy: str | None = None  # the algorithm, if its box is read another way
+
+    def baselines(self, on_trace: bool) -> dict[str, str]:
+        if on_trace:
+            return {"single-real": self.single, "random-real": self.random}
+        return {"single-opt": "single-opt", "random": self.random}
+
+
+READINGS = {
+    "obp-ucb": {"as described": Reading("random"), "other": Reading("random-last")},
+    "c-mp-obp": {"as described": Reading("random")},
+    "d-mp-obp": {
+        "as described": Reading("random-independent"),
+        "other": Reading("random-independent", "selfish-ucb", "sense"),
+    },
+}
+
+
+@cache
+def printed() -> pd.DataFrame:
+    """The 36 printed cells, in per cent."""
+    return pd.read_csv(resource("data") / "printed_tables.csv")
+
+
+def taus_of(policy: str) -> list[float]:
+    return sorted(set(printed().loc[printed()["policy"] == policy, "tau"]))
+
+
+def tolerance(value: float, se: float, runs: int) -> float:
+    """How far from a printed `value` a match may lie, given our standard error over `runs`.
+
+    It allows for rounding, and for the larger of the noise of the paper's 100 runs and 3%.
+    """
+    return 0.5 + max(2 * se * np.sqrt(runs / 100), 0.03 * value)
+
+
+def least_available(found: Found, count: int = 9) -> Found:
+    """The trace cut to its `count` least available channels, in their order."""
+    return found.select(sorted(np.argsort(found.trace.means, kind="stable")[:count]))
+
+
+class Study:
+    """Policies on the same arms under one seed. Each is simulated once, when first asked for."""
+
+    def __init__(
+        self, arms: Arms | Found, players: int, rounds: int | None = None, runs: int = 100,
+        seed: int = 0,
+    ) -> None:  # fmt: skip
+        self.on_trace = isinstance(arms, Found)
+        self.arms = arms.trace if isinstance(arms, Found) else arms
+        self.settings = s = settings("random", self.arms, players, rounds, runs, seed)
+        papers_arms = (
+            arms.kind == "measured" if isinstance(arms, Found) else repr(arms) == repr(ARMS)
+        )
+        self._as_in_paper = papers_arms and s.rounds == PAPER_ROUNDS
+        self._kept: dict[tuple[str, str], Result] = {}
+
+    def __call__(self, policy: str, collisions: str = "zero") -> Result:
+        s = self.settings
+        key = policy, collisions if traits_of(policy).distributed else "zero"
+        if key not in self._kept:
+            stops = [max(s.rounds // 2, 1)]
+            self._kept[key] = simulate(
+                policy, self.arms, s.players, s.rounds, s.runs, s.seed, key[1], checkpoints=stops
+            )
+        return self._kept[key]
+
+    def cells(
+        self, policy: str, taus: Iterable[float], readings: dict[str, Reading] | None = None
+    ) -> pd.DataFrame:
+        """`policy`'s improvement in per cent: a row for each reading, column and τ.
+
+        `printed` is filled in only in the paper's own setting. `ours` is empty where the lists
+        are too long for τ.
+        """
+        taus = [checks.tau(tau) for tau in taus]
+        comparable = self._as_in_paper and self.settings.players == PLAYERS[policy]
+        values = printed().set_index(["policy", "column", "tau"])["printed"] if comparable else {}
+        rows = []
+        for name, reading in (readings or READINGS[policy]).items():
+            ours = self(reading.policy or policy, reading.collisions)
+            for column, baseline in reading.baselines(self.on_trace).items():
+                for tau in taus:
+                    gain = Estimate(np.nan, np.nan, np.nan, np.nan)
+                    if checks.affordable(tau, ours.settings.steps):
+                        gain = improvement(ours, self(baseline, reading.collisions), tau)
+                    value = values.get((policy, column, tau), np.nan)
+                    allowed = tolerance(value, gain.se, ours.runs) if value >= 0 else np.nan
+                    about = (policy, column, tau, name, baseline, reading.collisions)
+                    rows.append((*about, value, *gain, allowed))
+        table = pd.DataFrame(rows, columns=[
+            "policy", "column", "tau", "reading", "baseline", "collisions",
+            "printed", "ours", "low", "high", "se", "tolerance",
+        ])  # fmt: skip
+        near = (table["ours"] - table["printed"]).abs() <= table["tolerance"]
+        return table.assign(matches=near.astype("boolean").mask(table["tolerance"].isna()))
+
+
+def side_by_side(cells: pd.DataFrame) -> pd.DataFrame:
+    """`Study.cells` for reading: the printed value, then ours under each reading."""
+    shown: dict[Any, dict[str, str]] = {}
+    for row in cells.itertuples():
+        line = shown.setdefault((row.policy, row.column, f"{row.tau:g}"), {})
+        if not np.isnan(row.printed):
+            line["printed"] = f"{row.printed:g}"
+        gain = Estimate(row.ours, row.low, row.high, row.se)
+        line[row.reading] = "n/a" if np.isnan(row.ours) else f"{gain:.1f}"
+    table = pd.DataFrame.from_dict(shown, orient="index").fillna("")
+    return table.rename_axis(["policy", "column", "τ"])
+
+
+def judge(cells: pd.DataFrame) -> pd.DataFrame:
+    """One row and verdict per cell.
+
+    A column stands as described if all its cells match that way; if not, all are judged under
+    the algorithm's one other reading. A trace cell never counts as described, because the
+    paper names neither the polarity nor the channels.
+    """
+    rows = []
+    for _, column in cells.groupby(["policy", "column"], sort=False):
+        described = column[column["reading"] == "as described"]
+        usual = described.iloc[0]
+        last = column[column["reading"] == column["reading"].iloc[-1]]
+        for row in (described if described["matches"].all() else last).to_dict("records"):
+            changes = [f"{row[k]} {k}" for k in ("collisions", "baseline") if row[k] != usual[k]]
+            changes += [TRACE_READING] * row["column"].endswith("-real")
+            verdict = (OTHER if changes else DESCRIBED) if row["matches"] else DIFFERS
+            margin = abs(abs(row["ours"] - row["printed"]) - row["tolerance"])
+            found = {"verdict": verdict, "reading": "; ".join(changes) or "as described"}
+            rows.append(row | found | {"borderline": bool(margin < 3 * row["se"])})
+    return pd.DataFrame(rows).drop(columns=["matches", "se", "baseline", "collisions"])

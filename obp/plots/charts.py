@@ -1,0 +1,233 @@
+"""Curves and comparisons with their 95% intervals. Each function returns a `Picture`."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from obp.arms import Trace
+from obp.basics.stats import interval
+from obp.paper.tables import DESCRIBED, DIFFERS, OTHER
+from obp.plots.picture import (
+    COLOURS,
+    DASHES,
+    SPARE,
+    Picture,
+    canvas,
+    colour,
+    log_scale,
+    plain,
+    title,
+)
+from obp.results import Result
+
+
+def draw_lines(ax: Axes, data: pd.DataFrame, x: str, series: str = "policy") -> None:
+    """One line and band per series. Variants of a policy share its colour, and differ in dash."""
+    handles, used = {}, Counter[str]()
+    for i, (label, part) in enumerate(data.groupby(series, sort=False)):
+        shade = colour(label) if series in ("policy", "baseline") else SPARE[i % len(SPARE)]
+        dash = DASHES[used[shade] % len(DASHES)]
+        used[shade] += 1
+        marker = "o" if len(part) <= 12 else ""
+        (handles[plain(label)],) = ax.plot(
+            part[x], part["mean"], color=shade, linestyle=dash, lw=2, marker=marker, ms=4
+        )
+        ax.fill_between(part[x], part["low"], part["high"], color=shade, alpha=0.2, lw=0)
+    ax.legend(handles.values(), handles.keys(), fontsize=9, frameon=False, handlelength=3)
+    ax.set_xlabel(x)
+    ax.grid(alpha=0.25)
+
+
+def lines(
+    data: pd.DataFrame,
+    x: str,
+    y: str,
+    series: str = "policy",
+    panel: str | None = None,
+    columns: int | None = None,
+    log: str = "",
+    marks: Mapping[str, float] | None = None,
+) -> Picture:
+    """Columns mean, low and high against `x`, labelled `y`.
+
+    `log` may hold "x" and "y". `marks` are labelled levels to rule across.
+    """
+    parts = list(data.groupby(panel, sort=False)) if panel else [("", data)]
+    columns = columns or len(parts)
+    rows = -(-len(parts) // columns)
+    picture, panels = canvas(data, min(3 + 3.6 * columns, 11), 0.7 + 3.1 * rows, rows, columns)
+    for i, (ax, (name, part)) in enumerate(zip(panels, parts, strict=False)):
+        draw_lines(ax, part, x, series)
+        title(ax, name)
+        ax.set_ylabel("" if i % columns else plain(y))
+        for which in log:
+            log_scale(ax, which)
+        for text, level in (marks or {}).items():
+            ax.axhline(level, color="black", lw=0.7, ls=":")
+            ax.annotate(plain(text), (0.02, level), xycoords=("axes fraction", "data"), va="bottom")
+    return picture
+
+
+def curve(result: Result, samples: np.ndarray, label: str | None = None) -> pd.DataFrame:
+    """`samples` (runs, checkpoints) as rows for `lines`."""
+    rows = {"policy": label or result.label, "round": result.checkpoints}
+    return pd.DataFrame(rows | interval(samples))
+
+
+def regret(*results: Result, tau: float, target: str | None = None, log: str = "") -> Picture:
+    """Mean regret over time. A lone result also shows its first 100 runs, one line each."""
+    curves = [result.regret(tau, target) for result in results]
+    data = pd.concat(map(curve, results, curves), ignore_index=True)
+    picture = lines(data, "round", "cumulative regret", log=log)
+    ax = picture.axes[0]
+    targets = dict.fromkeys(result.target_name(target) for result in results)
+    title(ax, f"τ = {tau:g}; target: {' / '.join(targets)}")
+    if len(results) == 1:
+        runs, shade = curves[0][:100], colour(results[0].policy)
+        ax.plot(results[0].checkpoints, runs.T, color=shade, alpha=0.16, lw=0.6, zorder=1)
+        ax.axhline(0, color="black", lw=0.6)
+        picture.data = data.join(pd.DataFrame(runs.T).add_prefix("run "))
+    return picture
+
+
+def against_bounds(runs: Mapping[str, Any]) -> Picture:
+    """`experiments.long_runs`: regret on a linear scale above, and beside its bound below."""
+    curves = [curve(run.result, run.regret).assign(bound=run.bound) for run in runs.values()]
+    picture, panels = canvas(pd.concat(curves), 11, 5.4, 2, len(curves), sharex=True)
+    for above, below, data in zip(panels, panels[len(curves) :], curves, strict=False):
+        for ax in above, below:
+            draw_lines(ax, data, "round")
+            log_scale(ax, "x")
+        title(above, data["policy"][0])
+        above.legend([], frameon=False)
+        above.set_xlabel("")
+        (bound,) = below.plot(data["round"], data["bound"], color="black", ls="--")
+        below.legend([bound], ["the paper's bound"], frameon=False, loc="lower right", fontsize=9)
+        log_scale(below, "y")
+        below.set_ylim(bottom=0.1)
+        below.set_xticks(data["round"][data["round"].isin(100 ** np.arange(1, 5))])
+    for ax, scale in (panels[0], ""), (panels[len(curves)], ", log scale"):
+        ax.set_ylabel(f"cumulative regret{scale}")
+    return picture
+
+
+def collisions(*results: Result, log: str = "") -> Picture:
+    """Plays that ended in a collision, over time."""
+    data = pd.concat([curve(result, result.collisions) for result in results], ignore_index=True)
+    return lines(data, "round", "cumulative collided plays", log=log)
+
+
+def draw_dots(ax: Axes, data: pd.DataFrame, x: str) -> None:
+    for i, row in enumerate(data.to_dict("records")):
+        shade = colour(row["policy"])
+        ax.plot([row["low"], row["high"]], [i, i], color=shade, lw=2, marker="|")
+        ax.plot(row["mean"], i, "o", color=shade, ms=5)
+    ax.set_yticks(range(len(data)), [plain(label) for label in data["policy"]])
+    ax.set(xlabel=plain(x), ylim=(len(data) - 0.5, -0.5))
+    ax.grid(alpha=0.25)
+
+
+def dots(data: pd.DataFrame, x: str) -> Picture:
+    """One dot and interval per row of a table with columns policy, mean, low and high."""
+    picture, (ax,) = canvas(data, 6.6, 0.9 + 0.32 * len(data))
+    draw_dots(ax, data, x)
+    return picture
+
+
+def rewards(*results: Result, tau: float) -> Picture:
+    """Mean total reward."""
+    data = pd.DataFrame([{"policy": r.label} | interval(r.reward(tau)) for r in results])
+    return dots(data, f"total reward at τ = {tau:g}")
+
+
+def fairness(*results: Result, tau: float) -> Picture:
+    """Each player's share of the reward: the mean over runs, and the first 100 runs as specks."""
+    earned = [result.reward_per_player(tau) for result in results]
+    shares = [100 * each / np.maximum(each.sum(axis=1, keepdims=True), 1e-300) for each in earned]
+    frames = [
+        pd.DataFrame({"policy": r.label, "player": range(r.players)} | interval(share))
+        for r, share in zip(results, shares, strict=True)
+    ]
+    picture, panels = canvas(pd.concat(frames), 1 + 2.8 * len(frames), 3.2, 1, len(frames))
+    for ax, result, share, frame in zip(panels, results, shares, frames, strict=True):
+        spread = np.linspace(-0.25, 0.25, len(share[:100]))[:, None] + np.arange(result.players)
+        ax.plot(spread, share[:100], ".", color=colour(result.policy), ms=3, alpha=0.5)
+        half = frame["high"] - frame["mean"]
+        ax.errorbar(frame["player"], frame["mean"], half, fmt="_", color="black", ms=22, capsize=4)
+        ax.axhline(100 / result.players, color="grey", lw=0.8, ls=":")
+        ax.set(xlabel="player", xticks=range(result.players))
+        ax.sharey(panels[0])
+        title(ax, result.label)
+    panels[0].set_ylabel("share of the total reward (%)")
+    return picture
+
+
+def channels(trace: Trace, windows: int = 52) -> Picture:
+    """Each channel's availability over time and overall, and how much it remembers."""
+    import seaborn  # slow to import, and only this figure needs it
+
+    parts = np.array_split(trace.states, min(windows, len(trace.states)))
+    data = pd.DataFrame({"channel": trace.names, "availability": trace.means})
+    data["lag-1 correlation"] = trace.autocorrelation()
+    height = min(1.3 + 0.22 * len(trace), 12)
+    picture, panels = canvas(data, 10, height, 1, 3, width_ratios=[3, 1, 1])
+    heat = pd.DataFrame(
+        np.transpose([part.mean(axis=0) for part in parts]),
+        index=[plain(name) for name in trace.names],
+        columns=np.cumsum([0] + [len(part) for part in parts[:-1]]),
+    )
+    bar: Mapping[str, Any] = {"label": "share of slots available", "pad": 0.02}
+    seaborn.heatmap(
+        heat, vmin=0, vmax=1, cmap="cividis", xticklabels=10, ax=panels[0], cbar_kws=bar
+    )
+    panels[0].set_xlabel("time slot")
+    panels[0].tick_params(rotation=0)
+    for ax, column in zip(panels[1:], data.columns[1:], strict=True):
+        ax.barh(np.arange(len(trace)) + 0.5, data[column], color=SPARE[0])
+        ax.set(xlabel=column, ylim=(len(trace), 0), yticks=[])
+    noise = 1.96 / np.sqrt(len(trace.states))
+    panels[2].axvspan(-noise, noise, color=COLOURS["random"], alpha=0.3, lw=0, zorder=3)
+    title(panels[2], "grey: 95% if i.i.d.")
+    return picture
+
+
+def trace_choices(data: pd.DataFrame, tau: float) -> Picture:
+    """`experiments.trace_choices`: a panel for each polarity."""
+    picture, panels = canvas(data, 8.5, 2.8, 1, 2, sharex=True, sharey=True)
+    for ax, (polarity, part) in zip(panels, data.groupby("polarity", sort=False), strict=False):
+        draw_dots(ax, part.assign(policy="obp-ucb"), f"obp-ucb over single-ucb (%), τ = {tau:g}")
+        ax.set_yticks(range(len(part)), part["channels"])
+        title(ax, f"polarity {polarity}")
+    return picture
+
+
+def scorecard(card: pd.DataFrame) -> Picture:
+    """Each table cell's distance from its printed value, in tolerances, with its verdict."""
+    cells = card[card["kind"] == "cell"]
+    keys = {DESCRIBED: ("o", None), OTHER: ("o", "white"), DIFFERS: ("x", None)}
+    picture, panels = canvas(card, 11, 5.6, 1, 3, sharex=True)
+    for ax, (policy, part) in zip(panels, cells.groupby("policy", sort=False), strict=True):
+        ax.axvspan(-1, 1, color="0.9")
+        for i, row in enumerate(part.to_dict("records")):
+            if np.isnan(row["ours"]):
+                ax.text(0, i, "not checkable", ha="center", va="center", fontsize=8)
+                continue
+            low, ours, high = (
+                (row[name] - row["printed"]) / row["tolerance"] for name in ("low", "ours", "high")
+            )
+            marker, fill = keys[row["verdict"]]
+            ax.plot([low, high], [i, i], color=colour(policy))
+            ax.plot(ours, i, marker, color=colour(policy), mfc=fill, ms=8, mew=1.8)
+        labels = [f"{r.column}, τ = {r.tau:g}: {r.printed:g}" for r in part.itertuples()]
+        ax.set_yticks(range(len(part)), labels, fontsize=9)
+        ax.set(ylim=(len(part) - 0.5, -0.5))
+        title(ax, policy)
+    handles = [ax.plot([], [], m, color="black", mfc=face, ms=8)[0] for m, face in keys.values()]
+    labels = [f"{verdict} ({(cells['verdict'] == verdict).sum()})" for verdict in keys]
+    picture.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
+    panels[1].set_xlabel("(ours − printed) / tolerance, with 95% interval; grey is a match")
+    return picture

@@ -1,0 +1,1 @@
+"""The form of a policy, its helpers, and the built-in policies."""

@@ -1,0 +1,168 @@
+"""`obp reproduce`, run as users run it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+from obp.basics import resources
+from obp.notebook import parameters
+from obp.paper import dataset
+
+OBP = [sys.executable, "-m", "obp", "reproduce"]
+SMALL = ["-p", "runs", "3", "-p", "rounds", "2e2"]
+SAVE = "import os, pathlib; pathlib.Path(out, 'a.csv').write_text('new')"
+PID = "pathlib.Path('pid').write_text(str(os.getpid()))"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """An awkward working folder, no measured trace, and a registered kernel that cannot work."""
+    here, kernel = tmp_path / "mes données {x}", tmp_path / "kernels" / "python3"
+    here.mkdir()
+    kernel.mkdir(parents=True)
+    spec = {"argv": ["no-such-python"], "language": "python", "display_name": "elsewhere"}
+    (kernel / "kernel.json").write_text(json.dumps(spec))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    monkeypatch.setenv("OBP_CACHE", str(tmp_path))
+    monkeypatch.setenv("OBP_OFFLINE", "1")
+    monkeypatch.delenv("OBP_TRACE", raising=False)
+    monkeypatch.chdir(here)
+    return here
+
+
+def reproduce(*words, status=0):
+    done = subprocess.run([*OBP, *words], capture_output=True, encoding="utf-8", timeout=600)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def notebook(name, *cells):
+    first = nbformat.v4.new_code_cell("out = 'x'\nflag = True", metadata={"tags": ["parameters"]})
+    book = nbformat.v4.new_notebook(cells=[first, *map(nbformat.v4.new_code_cell, cells)])
+    nbformat.write(book, name)
+    return name
+
+
+def contents(folder, pattern):
+    return {path.name: path.read_bytes() for path in folder.glob(pattern)}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "default", "value"),
+    [
+        ("rounds", "1e5", 5000, 100_000),
+        ("tau", "1e-2", 0.1, 0.01),
+        ("flag", "false", True, False),
+        ("taus", "[0.1,0.2]", [0.3], [0.1, 0.2]),
+        ("taus", "0.1", [0.3], [0.1]),
+        ("trace", "1e5", "", "1e5"),
+        ("channels", "[4, 'a b']", [], [4, "a b"]),
+    ],
+)
+def test_parameters_are_read_as_meant(name, text, default, value):
+    assert repr(parameters.convert(name, text, default)) == repr(value)
+
+
+def test_a_run_repeats_byte_for_byte_and_spares_the_papers_figures(folder):
+    sources = contents(resources.resource("notebooks"), "*.ipynb")
+    reproduce("01", *SMALL, "-p", "taus", "[0.1,5e-2]")
+    reproduce("single", *SMALL, "-p", "taus", "0.1 0.05", "--out", "again")
+    (first,) = (folder / "figures").iterdir()
+    tables = contents(first, "*.csv")
+    assert len(tables) == 3 and tables == contents(folder / "again", "*.csv")
+    record = json.loads((first / "manifest.json").read_bytes())
+    entry = record["notebooks"]["01_single_player"]
+    assert entry["parameters"].items() >= {"rounds": 200, "seed": 0}.items()
+    assert entry["versions"]["numpy"] == np.__version__
+    assert sorted(entry["files"]) == sorted(p.name for p in first.glob("*.[cp][sdn][vfg]"))
+    assert sources == contents(resources.resource("notebooks"), "*.ipynb")
+
+
+def test_every_notebook_runs_small_and_on_the_stand_in(folder):
+    short = ["-p", "horizon", "1e3", "-p", "instances", "9", "-p", "long_runs", "2"]
+    short += ["-p", "arms", "7", "-p", "players", "2"]
+    done = reproduce(*SMALL, *short, "--out", ".")
+    assert dataset.STAND_IN in done.stdout and "OBP_TRACE" in done.stdout
+    assert all("stand-in" in path.name for path in folder.glob("*trace*"))
+    card = pd.read_csv("scorecard-stand-in.csv")
+    real = card[card["column"].str.endswith("-real", na=False)]
+    assert real["verdict"].tolist() == ["not checkable here"] * 18
+
+
+def test_a_users_trace_keeps_its_names_and_meets_no_printed_value(folder):
+    names = ["=1+1", r"$\bad{$", "_a_b"]
+    levels = np.random.default_rng(0).uniform(-100, -60, (90, 3))
+    pd.DataFrame(levels, columns=names).to_csv("rssi.csv", sep=";", decimal=",")
+    words = ["-p", "trace", "rssi.csv", "-p", "threshold", "-80", "-p", "available", "below"]
+    done = reproduce("04", *words, "-p", "runs", "3", "--out", ".")
+    assert "not compared with the paper" in done.stdout
+    table = pd.read_csv("trace_channels-own-trace.csv")
+    assert table["channel"].tolist() == ["'=1+1", *names[1:]]
+    assert table["availability"].tolist() == pytest.approx((levels < -80).mean(axis=0))
+    assert pd.read_csv("table2_trace-own-trace.csv")["printed"].isna().all()
+    record = json.loads((folder / "manifest.json").read_bytes())["notebooks"]
+    record = record["04_real_trace-own-trace"]
+    assert record["trace"] == {"kind": "own-trace", "sha256": dataset.checksum(folder / "rssi.csv")}
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("os._exit(1)", "ended its kernel"),
+        ("while 1: 0", "over 5 s"),
+    ],
+)
+def test_a_failure_names_the_cell_and_leaves_earlier_figures(folder, last, message):
+    (folder / "a.csv").write_text("old")
+    done = reproduce(
+        notebook("mine.ipynb", SAVE, PID, last), "--out", ".", "--timeout", "5", status=1
+    )
+    assert f"mine.ipynb, cell [5] ({last})" in done.stderr and message in done.stderr
+    assert (folder / "a.csv").read_text() == "old"
+    assert not psutil.pid_exists(int((folder / "pid").read_text()))
+    assert not list(folder.glob(".unfinished*"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_names_the_cell_and_leaves_no_kernel(folder, stop):
+    (folder / "a.csv").write_text("old")
+    books = [notebook(f"{name}.ipynb", SAVE, f"{PID}\nwhile 1: 0") for name in "abc"]
+    with subprocess.Popen([*OBP, *books, "--out", "."], stderr=subprocess.PIPE, text=True) as run:
+        try:
+            while not (folder / "pid").exists() and run.poll() is None:
+                time.sleep(0.05)
+            kernels = psutil.Process(run.pid).children(recursive=True)
+            run.send_signal(stop)
+            said = run.communicate(timeout=120)[1]
+        finally:
+            run.kill()
+    assert run.returncode == 130 and said.count("\n") == 1, said
+    assert ".ipynb, cell [4]" in said
+    assert kernels and not any(kernel.is_running() for kernel in kernels)
+    assert (folder / "a.csv").read_text() == "old"
+
+
+def test_a_source_is_never_overwritten(folder):
+    (folder / "executed").mkdir()
+    done = reproduce(notebook("executed/mine.ipynb"), "--out", ".", status=2)
+    assert "overwrite its source" in done.stderr
+
+
+def test_plain_papermill_works_from_any_folder(folder, monkeypatch):
+    monkeypatch.delenv("JUPYTER_PATH")
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    monkeypatch.chdir(folder.parent)
+    words = [str(resources.notebooks()[1]), "out.ipynb", *SMALL, "-p", "taus", "[0.1,0.05]"]
+    subprocess.run([sys.executable, "-m", "papermill", *words], check=True, capture_output=True)
+    assert set(pd.read_csv("output/table1_synthetic.csv")["tau"]) == {0.1, 0.05}

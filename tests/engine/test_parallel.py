@@ -1,0 +1,96 @@
+"""Executors, a real Dask cluster, progress and Ctrl-C."""
+
+import json
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import obp
+from obp.commands import cli
+
+ARMS = obp.Bernoulli.uniform(9, high=0.5)
+SWEEP = {"policies": ["d-mp-obp", "random"], "arms": ARMS, "players": [2, 3], "runs": 20}
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_a_process_pool_gives_the_same_table():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        remote = obp.sweep(**SWEEP, executor=pool)
+    pd.testing.assert_frame_equal(remote, obp.sweep(**SWEEP), check_exact=True)
+
+
+def test_dask_gives_the_same_table(client):
+    remote = obp.sweep(**SWEEP, executor=client.get_executor())
+    pd.testing.assert_frame_equal(remote, obp.sweep(**SWEEP), check_exact=True)
+
+
+def test_the_command_line_takes_a_scheduler(client, capsys):
+    answers = []
+    for where in [], ["--scheduler", client.scheduler.address]:
+        assert cli.main(["simulate", "d-mp-obp", "--players", "3", "--json", *where]) == 0
+        answers.append(json.loads(capsys.readouterr().out))
+    assert answers[0] == answers[1]
+
+
+def test_dask_gives_the_same_runs_when_a_worker_is_killed_midway(client, tmp_path):
+    marker = str(tmp_path / "killed")
+
+    class Fatal(obp.Bernoulli):
+        def block(self, seed, runs, rounds, last):
+            if 20 in runs and rounds.start > 0 and not Path(marker).exists():
+                Path(marker).write_text(str(os.getpid()))
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+            return super().block(seed, runs, rounds, last)
+
+    setting = {"players": 3, "rounds": 20_000, "runs": 40}
+    workers = client.run(os.getpid).values()
+    doomed = Fatal.uniform(9, high=0.5)
+    remote = obp.simulate("d-mp-obp", doomed, **setting, executor=client.get_executor())
+    assert int(Path(marker).read_text()) in workers
+    assert np.array_equal(remote.regret(0.1), obp.simulate("d-mp-obp", ARMS, **setting).regret(0.1))
+
+
+def test_an_error_in_a_batch_reaches_the_caller():
+    class Broken(obp.Player):
+        def choose(self, t):
+            return [9]
+
+    with ThreadPoolExecutor(2) as pool, pytest.raises(ValueError, match="no arm 9"):
+        obp.simulate(Broken, ARMS, executor=pool)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_a_long_simulation_shows_progress_and_stops_on_ctrl_c():
+    command = [sys.executable, "-m", "obp", "simulate", "obp-ucb", "--rounds", "1e9"]
+    environment = os.environ | {"OBP_PROGRESS": "1"}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, env=environment) as process:
+        try:
+            shown, deadline = b"", time.monotonic() + 120
+            while b"rounds/s" not in shown and process.poll() is None:
+                assert time.monotonic() < deadline
+                shown += process.stderr.read1()
+            process.send_signal(signal.SIGINT)
+            assert b"obp: interrupted" in process.communicate(timeout=120)[1]
+            assert process.returncode == 130
+        finally:
+            process.kill()

@@ -1,0 +1,64 @@
+"""What nbval does not check: that the notebooks were executed, their exercises, and the site."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from obp.basics import resources
+from obp.notebook import parameters, playground
+
+BOOKS = {path: nbformat.read(path, 4) for path in resources.notebooks()}
+SOLUTION = re.compile(r"<details>.*```python\n(.*?)```.*```text\n(.*?)```\s*</details>", re.S)
+EXERCISES = {
+    f"{path.stem[:2]}-{cell.source[2]}": found.groups()
+    for path, book in BOOKS.items()
+    for cell in book.cells
+    if (found := SOLUTION.search(cell.source))
+}
+
+
+@pytest.mark.parametrize("path", BOOKS, ids=lambda path: path.stem)
+def test_a_notebook_was_executed_from_top_to_bottom(path):
+    cells = [cell for cell in BOOKS[path].cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert not any(o.output_type == "error" or o.get("name") == "stderr" for o in outputs)
+    assert "seed" in parameters.defaults(path)
+
+
+def test_the_teaching_notebooks_have_two_or_three_exercises():
+    for number in range(1, 7):
+        assert sum(name.startswith(f"0{number}") for name in EXERCISES) in (2, 3)
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_a_solution_prints_what_it_says(name, capsys):
+    code, printed = EXERCISES[name]
+    exec(code, {})
+    assert capsys.readouterr().out == printed
+
+
+def test_the_playground_redraws_and_explains_impossible_settings():
+    knobs, message, top, stepper, bottom = playground.panel().children
+    controls = {control.description: control for control in knobs.children}
+    before = top.value, bottom.value
+    stepper.children[2].click()
+    assert top.value == before[0] and bottom.value != before[1]
+    controls["cost τ"].value = 0.2
+    assert top.value != before[0] and not message.value
+    controls["cost τ"].value = 0.5
+    assert "largest tau allowed" in message.value and top.layout.visibility == "hidden"
+
+
+def test_the_site_is_linked_and_needs_no_network(tmp_path):
+    script = resources.resource("notebooks").parent / "docs" / "build_site.py"
+    subprocess.run([sys.executable, script, tmp_path], check=True)
+    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
+    links = set(re.findall(r'href="([^"#:]+)"', "".join(pages.values())))
+    assert links == {f"{path.stem}.html" for path in BOOKS} == set(pages) - {"index.html"}
+    for page in pages.values():
+        assert "<math" in page and "<script" not in page
