@@ -5,17 +5,11 @@ import os
 import pytest
 from hypothesis import settings
 
-from obp.engine import batch
 from obp.paper import dataset
 
 os.environ["OBP_PROGRESS"] = "0"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _compiled():
-    batch.compile_once()
 
 
 def pytest_collection_modifyitems(items):

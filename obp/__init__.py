@@ -1,21 +1,68 @@
-"""Multi-armed bandits with pre-observations. Start with `simulate`."""
+"""Multi-armed bandits with pre-observations. Start with `simulate` and `policy`."""
 
 from obp.aliases import submodule as __getattr__  # noqa: F401
+from obp.policies.form import Index, Policy, Step, index, policy
+from obp.policies.helpers import deal, deal_reverse, kl_bound, only, place, rank, shuffle
+from obp.policies.learner import Learner
+
+# isort: split
+# The built-in indices are written with the names above, and the built-in policies with these too.
+from obp.policies.indices import kl_ucb, plain_mean, thompson, ucb1
+
+# isort: split
+from obp.agents import Agent, agent
 from obp.arms import Arms, Bernoulli, Markov, Trace
 from obp.basics.stats import Estimate, estimate
-from obp.engine.custom import Controller, Player
 from obp.engine.replays import Replay
-from obp.policies.paper import POLICIES
+from obp.policies.catalogue import INDICES, POLICIES
+from obp.policies.classes import Controller, Player
 from obp.results import Result, improvement
 from obp.simulation import simulate, sweep
 from obp.theory import bounds
 from obp.theory.offline import expected_reward, greedy_lists
 from obp.theory.optimum import best_greedy_lists, optimal_lists
-from obp.traces.reader import read_trace
+from obp.traces import read_trace
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
-    "POLICIES", "Arms", "Bernoulli", "Controller", "Estimate", "Markov", "Player", "Replay",
-    "Result", "Trace", "best_greedy_lists", "bounds", "estimate", "expected_reward",
-    "greedy_lists", "improvement", "optimal_lists", "read_trace", "simulate", "sweep",
-]  # fmt: skip
+    "INDICES",
+    "POLICIES",
+    "Agent",
+    "Arms",
+    "Bernoulli",
+    "Controller",
+    "Estimate",
+    "Index",
+    "Learner",
+    "Markov",
+    "Player",
+    "Policy",
+    "Replay",
+    "Result",
+    "Step",
+    "Trace",
+    "agent",
+    "best_greedy_lists",
+    "bounds",
+    "deal",
+    "deal_reverse",
+    "estimate",
+    "expected_reward",
+    "greedy_lists",
+    "improvement",
+    "index",
+    "kl_bound",
+    "kl_ucb",
+    "only",
+    "optimal_lists",
+    "place",
+    "plain_mean",
+    "policy",
+    "rank",
+    "read_trace",
+    "shuffle",
+    "simulate",
+    "sweep",
+    "thompson",
+    "ucb1",
+]

@@ -14,7 +14,7 @@ ALIASES = {
     "checks": "basics.checks",
     "claims": "paper.claims",
     "cli": "commands.cli",
-    "custom": "engine.custom",
+    "custom": "policies.classes",
     "dataset": "paper.dataset",
     "drawings": "plots.drawings",
     "draws": "basics.draws",

@@ -20,6 +20,11 @@ class Arms(ABC):
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def independent(self) -> bool:
+        """Whether arms are coins tossed afresh, so that a list's expected reward is known."""
+        return type(self).block is Bernoulli.block
+
     @abstractmethod
     def run_means(self, seed: int, runs: range) -> np.ndarray:
         """Each arm's long-run availability: (runs, K)."""
@@ -35,7 +40,39 @@ class Arms(ABC):
     def free_look(self, seed: int, runs: range, learners: int) -> np.ndarray:
         """What each learner sees of each arm before round 1: (runs, learners, K)."""
         chance = draws.uniforms(seed, draws.FREE_LOOK, runs, learners, len(self))
-        return chance < self.run_means(seed, runs)[:, None, :]
+        return chance < self.played_means(seed, runs, 1)[:, None, :]
+
+    # The simulator calls the next three, which check what a subclass returns.
+
+    def played_means(self, seed: int, runs: range, rounds: int) -> np.ndarray:
+        return self._checked("run_means", self.run_means(seed, runs), float, len(runs))
+
+    def first_looks(self, seed: int, runs: range, learners: int) -> np.ndarray:
+        looks = self.free_look(seed, runs, learners)
+        return self._checked("free_look", looks, bool, len(runs), learners)
+
+    def states_of(self, seed: int, runs: range, rounds: range, last: Any) -> np.ndarray:
+        states = self.block(seed, runs, rounds, last)
+        return self._checked("block", states, bool, len(runs), len(rounds))
+
+    def _checked(self, method: str, given: Any, kind: type, *shape: int) -> np.ndarray:
+        what, shape = f"{type(self).__name__}.{method} must return", (*shape, len(self))
+        try:
+            array = np.asarray(given)
+        except ValueError:
+            raise ValueError(f"{what} an array of shape {shape}, not ragged lists") from None
+        if array.shape != shape and (method == "block" or array.shape != (1, *shape[1:])):
+            raise ValueError(f"{what} an array of shape {shape}, not {array.shape}")
+        if array.dtype.kind not in "biuf":
+            raise TypeError(f"{what} numbers or truth values, not {array.dtype}")
+        if array.dtype != bool:
+            good = (array >= 0) & (array <= 1) if kind is float else (array == 0) | (array == 1)
+            if not good.all():
+                allowed = (
+                    "numbers from 0 to 1" if kind is float else "only 0 and 1, or truth values"
+                )
+                raise ValueError(f"{what} {allowed}, not {array[~good][0]}")
+        return np.broadcast_to(array.astype(kind, copy=False), shape)
 
     def select(self, arms: Iterable[int | str]) -> Self:
         """These arms only, in this order, given by position or by name."""
@@ -192,6 +229,9 @@ class Trace(Arms):
     def free_look(self, seed: int, runs: range, learners: int) -> np.ndarray:
         chance = draws.uniforms(seed, draws.FREE_LOOK, runs, learners, len(self))
         return self.states[(chance * len(self.states)).astype(int), np.arange(len(self))]
+
+    def played_means(self, seed: int, runs: range, rounds: int) -> np.ndarray:
+        return np.tile(self.states[:rounds].mean(axis=0), (len(runs), 1))
 
     def autocorrelation(self, lag: int = 1) -> np.ndarray:
         """Each channel's correlation with itself `lag` rounds later; 0 if it never changes."""

@@ -6,9 +6,9 @@ import pandas as pd
 from obp.basics import checks
 from obp.basics.stats import Estimate, percent_gain
 from obp.engine.batch import Tally
-from obp.engine.loop import COLLIDED, LOOKS, PLAYS
 from obp.engine.replays import Replay, record_run
-from obp.engine.settings import Settings, name_of
+from obp.engine.settings import Settings
+from obp.engine.state import COLLIDED, LOOKS, PLAYS
 from obp.theory.offline import greedy_value, list_value, payoffs
 from obp.theory.optimum import best_value
 
@@ -32,10 +32,10 @@ class Result:
         self.means = tally.means  # (runs, K)
         self.successes = tally.successes  # (runs, M, steps): paid plays at each step
         # (runs, M, steps): the last round's lists, with -1 for no arm
-        self.lists = np.where(tally.lists < len(settings.arms), tally.lists.astype(int), -1)
+        self.lists = tally.lists
         self.collisions = tally.history[:, :, COLLIDED]  # cumulative; each collider counts once
         self._history = tally.history
-        self._target = settings.order or settings.traits.target
+        self._target = settings.form.order or settings.form.target
 
     @property
     def target(self) -> str:
@@ -50,9 +50,9 @@ class Result:
     def label(self) -> str:
         """The policy's name, with any option that is not its default."""
         s = self.settings
-        options = [(s.order, s.traits.order), (s.index, s.traits.index), (s.collisions, "zero")]
-        changed = [name_of(value) for value, default in options if value != default]
-        return self.policy + (f" ({', '.join(changed)})" if changed else "")
+        changed = s.form.shown() + [s.collisions] * (s.collisions != "zero")
+        changed += [f"looks={s.looks}"] * (s.looks is not None)
+        return s.form.__name__ + (f" ({', '.join(changed)})" if changed else "")
 
     def reward_per_player(self, tau: float) -> np.ndarray:
         """Each player's total reward: (runs, M)."""
@@ -66,22 +66,32 @@ class Result:
     def regret(self, tau: float, target: str | None = None) -> np.ndarray:
         """Cumulative regret at the checkpoints: (runs, len(checkpoints)).
 
-        It is the target's expected reward minus the policy's, which is the expectation of each
-        round's lists where they are disjoint, and the realised reward otherwise. `target` is a
-        key of `TARGETS`. Against any but the optimum, regret can be negative.
+        It is the target's expected reward minus what the policy earned. On `Bernoulli` arms, lists
+        that cannot collide are credited with their expectation instead, which removes noise.
+        `target` is a key of `TARGETS`; it keeps to `looks`, and follows who is present.
         """
         tau = checks.tau(tau, self.successes.shape[2])
         target = self._target if target is None else checks.choice("target", target, TARGETS)
-        earned = self._history[:, :, PLAYS] - tau * self._history[:, :, LOOKS]
-        return self._per_round(target, tau)[:, None] * self.checkpoints - earned
+        if target == "final" and self.settings.present:
+            raise ValueError("the last lists are no target where players come and go")
+        stages = self.settings.stages
+        worth = {m: self._per_round(target, m, tau) for m in {len(who) for _, who in stages}}
+        aim = sum(
+            worth[len(who)][:, None] * (self.checkpoints - span.start).clip(0, len(span))
+            for span, who in stages
+        )
+        return aim - (self._history[:, :, PLAYS] - tau * self._history[:, :, LOOKS])
 
-    def _per_round(self, target: str, tau: float) -> np.ndarray:
+    def _per_round(self, target: str, players: int, tau: float) -> np.ndarray:
         if target == "final":
             means = self.means[np.arange(self.runs)[:, None, None], self.lists]
             return list_value(means * (self.lists >= 0), tau).sum(axis=1)
+        means, looks = self.means, self.settings.looks
+        if looks:  # only the best M·looks arms can be of use
+            means = -np.sort(-means)[:, : players * looks]
         if target in ("optimal", "best-greedy"):
-            return best_value(self.means, self.players, tau, greedy=target == "best-greedy")
-        return greedy_value(self.means, self.players, tau, target)
+            return best_value(means, players, tau, looks, greedy=target == "best-greedy")
+        return greedy_value(means, players, tau, target)
 
     def to_frame(self, tau: float, over_time: bool = False) -> pd.DataFrame:
         """A tidy table: one row per run, or with `over_time` one per run and checkpoint."""

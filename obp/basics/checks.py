@@ -24,6 +24,12 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
     return float(value)
 
 
+def real(name: str, value: Any) -> None:
+    """Any number, infinity too."""
+    if not isinstance(value, Real) or value != value:
+        raise TypeError(f"{name} must be a number, not {value!r}")
+
+
 def whole(name: str, value: Any, low: int = 1, high: int | None = None) -> int:
     """An integer from `low` to `high`. A float such as 1e5 counts as one."""
     span = f"of at least {low}" if high is None else f"from {low} to {high:,}"

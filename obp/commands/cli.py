@@ -9,10 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from obp import POLICIES, __version__
+from obp import INDICES, POLICIES, __version__
 from obp.basics import resources
 from obp.notebook.parameters import as_value
-from obp.policies.indices import INDICES
 from obp.traces.reader import MISSING
 
 

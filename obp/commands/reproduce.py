@@ -13,10 +13,9 @@ from typing import Any
 from tqdm import tqdm
 
 from obp.basics import checks, resources
-from obp.basics.jit import talkative
+from obp.basics.notices import talkative
 from obp.commands import manifest
 from obp.commands.kernels import Run
-from obp.engine.batch import compile_once
 from obp.notebook import parameters
 
 DEFAULT_OUT = Path("figures")
@@ -100,7 +99,6 @@ def reproduce(
     record = manifest.read(out)
     (out / "executed").mkdir(parents=True, exist_ok=True)
 
-    compile_once()
     entries = []
     with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out) as staging:
         folders = {notebook: Path(tempfile.mkdtemp(dir=staging)).absolute() for notebook in jobs}

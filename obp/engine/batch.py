@@ -1,118 +1,187 @@
-"""A batch of runs: set it up, then feed it to the compiled loop one block of rounds at a time."""
+"""A batch of runs, fed to the loop one stretch of rounds at a time."""
 
 from collections.abc import Callable, Iterator
-from functools import cache
-from typing import NamedTuple
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core import event
 
-from obp.basics import draws
-from obp.basics.jit import CompileNotice
-from obp.engine.custom import OwnPlayers, set_indices
-from obp.engine.loop import State, Switches, advance
-from obp.engine.rules import COLLISIONS, TURN
-from obp.engine.settings import Settings, settings
-from obp.policies.indices import BELIEF, GIVEN, INDICES, TICK, wind
-from obp.policies.learner import ARM, UNSET, Learner
+from obp.engine import interpreted, program
+from obp.engine.loop import Stretch
+from obp.engine.rules import Illegal
+from obp.engine.settings import Settings
+from obp.engine.state import learner, start
+from obp.policies.classes import Player
+from obp.policies.form import Index
 
-BLOCK = 2**20  # arm states per call of the compiled loop: bounds memory and the wait for Ctrl-C
+BLOCK = 2**20  # arm states per call of the loop: bounds memory and the wait for Ctrl-C
 
 
 class Tally(NamedTuple):
-    """What a batch leaves behind; see `loop.State` for the arrays."""
+    """What a batch leaves behind; see `state.Games` for the arrays."""
 
     means: np.ndarray
     successes: np.ndarray
     history: np.ndarray
-    lists: np.ndarray  # of the last round
+    lists: np.ndarray  # of the last round, with -1 for no arm
     longest: int  # the longest list chosen
 
 
 def round_cost(s: Settings) -> int:
     """A rough upper bound on the work of one round, in arm states."""
-    count = len(s.arms)
-    return s.learners * count * (1 + count // 200 + (s.players // 20 if s.order else 0))
-
-
-def _start(s: Settings, runs: range) -> State:
-    size, count, players, steps = len(runs), len(s.arms), s.players, s.steps
-    each = (size, s.learners)
-    beliefs = np.zeros((*each, count), BELIEF)
-    beliefs["n"] = beliefs["spread"] = 1
-    beliefs["wins"] = beliefs["mean"] = s.arms.free_look(s.seed, runs, s.learners)
-    learners = Learner(
-        arms=beliefs,
-        ranking=np.tile(np.arange(count + players, dtype=ARM), (*each, 1)),
-        kept=np.full((*each, count + 2), UNSET, ARM),
-        rng=draws.keys(s.seed, draws.CHOICES, runs, s.learners).reshape(*each, 1),
-        grid=np.zeros((*each, players, steps), ARM),
-        searching=np.zeros((*each, players)),
-    )
-    means = np.zeros((size, count + players))
-    means[:, :count] = s.arms.run_means(s.seed, runs)
-    lists = np.zeros((size, players, steps), ARM)
-    if s.policy == "single-opt":
-        ties = draws.uniforms(s.seed, draws.CHOICES, runs, count)
-        lists[:, :, 0] = np.lexsort((ties, -means[:, :count]))[:, :players]
-    turns = np.zeros((size, players), TURN)
-    turns["arm"] = UNSET
-    return State(
-        learners,
-        means,
-        lists,
-        turns,
-        scratch=np.zeros((size, count), ARM),
-        successes=np.zeros((size, players, steps)),
-        score=np.zeros((size, 3)),
-        history=np.zeros((size, len(s.checkpoints), 3)),
-    )
+    return s.learners * len(s.arms) * (1 + (s.players // 20 if s.order else 0))
 
 
 class Batch:
     """Some runs of one simulation, under way."""
 
     def __init__(self, s: Settings, runs: range) -> None:
-        self.settings, self.runs, self.state = s, runs, _start(s, runs)
-        self.own = None
-        if isinstance(s.policy, type):
-            self.own = OwnPlayers(s.policy, self.state, s.seed, runs)
-        self.switches = Switches(
-            policy=s.traits.code,
-            index_kind=INDICES.index(s.index) if isinstance(s.index, str) else GIVEN,
-            collisions=COLLISIONS.index(s.collisions),
-            reversed_order=s.order == "reverse",
-            distributed=s.traits.distributed,
-            learns=s.index is not None or self.own is not None,
-            pays_last=s.traits.pays_last,
+        self.settings, self.runs, numbers = s, runs, []  # type: ignore[var-annotated]
+        plain = callable(s.index) and not isinstance(s.index, Index)
+        self.plain_index = s.index if plain else None
+        form = s.form.using(index=interpreted.given_index) if plain else s.form
+        self.bound = form.bind(numbers)
+        self.minds, self.games, self.shared = start(s, runs, numbers)
+        self.is_class = isinstance(s.policy, type)
+        self.present, self._longest = s.stages[0][1], s.longest
+
+    @cached_property
+    def instances(self) -> list[list[Any]]:
+        return interpreted.instances(self.settings, self.minds) if self.is_class else []
+
+    @cached_property
+    def loop(self) -> tuple[Callable[..., None], bool]:
+        """The loop, and whether the policy is compiled into it."""
+        s, none = self.settings, np.zeros((0, len(self.settings.arms), 0), bool)
+        example = self.minds, self.games, self.shared, self._stretch(none, 1)
+        own = (
+            None if self.is_class else program.loop(s.form, self.bound, s.form.distributed, example)
         )
+        return own or program.loop(s.form, None, s.form.distributed, example), own is not None  # type: ignore[return-value]
+
+    @property
+    def in_python(self) -> bool:
+        """Whether Python has work to do in every round."""
+        return bool(self.plain_index) or not self.loop[1]
+
+    @property
+    def lists(self) -> np.ndarray:
+        """The latest lists (runs, M, steps), with -1 for no arm."""
+        lists, lengths = self.games.lists, self.games.lengths
+        return np.where(np.arange(lists.shape[2]) < lengths[:, :, None], lists.astype(int), -1)
 
     def play(self, one_by_one: bool = False) -> Iterator[np.ndarray]:
         """Play to the end, yielding the states (runs, rounds, K) of each stretch once played."""
         s, last = self.settings, None
         length = max(1, BLOCK // (len(self.runs) * round_cost(s)))
-        for start in range(0, s.rounds, length):
-            rounds = range(start, min(start + length, s.rounds))
-            states = s.arms.block(s.seed, self.runs, rounds, last)
-            last = states[:, -1]
-            stride = 1 if one_by_one or s.in_python else len(rounds)
-            for i in range(0, len(rounds), stride):
-                self._advance(states[:, i : i + stride], start + i)
-                yield states[:, i : i + stride]
+        for span, self.present in s.stages:
+            self.games.lengths[:] = 0
+            for first in span[::length]:
+                rounds = range(first, min(first + length, span.stop))
+                states = s.arms.states_of(s.seed, self.runs, rounds, last)
+                last = states[:, -1]
+                stride = 1 if one_by_one or self.in_python else len(rounds)
+                for i in range(0, len(rounds), stride):
+                    self.advance(states[:, i : i + stride], first + i + 1)
+                    yield states[:, i : i + stride]
 
-    def _advance(self, states: np.ndarray, done: int) -> None:
+    def _stretch(self, states: np.ndarray, t: int, plays: bool = True) -> Stretch:
         s = self.settings
-        if callable(s.index):
-            set_indices(s.index, self.state.learners.arms, done + 1)
-        if self.own:
-            self.own.choose(done + 1)
+        return Stretch(
+            states,
+            np.array(self.present),
+            t,
+            int(s.checkpoints.searchsorted(t)),
+            self._longest,
+            senses=s.collisions == "sense",
+            shares=s.collisions == "share",
+            expects=s.arms.independent and s.learners == 1,
+            plays=plays,
+        )
+
+    def advance(self, states: np.ndarray, t: int, plays: bool = True) -> None:
+        """Play `states` from round t on; or without `plays`, only choose that round's lists."""
+        loop, compiled = self.loop
+        if self.plain_index:
+            interpreted.set_indices(self.plain_index, self.minds.facts, t)
+        if not compiled:
+            self._choose(t)
         by_arm = np.require(states.transpose(0, 2, 1), bool, ["C", "W"])
-        passed = int(np.searchsorted(s.checkpoints, done + 1))
-        clock = np.empty(states.shape[1], TICK)
-        wind(clock, done + 1)
-        advance(self.switches, self.state, by_arm, clock, s.checkpoints, passed)
-        if self.own:
-            self.own.update()
+        try:
+            loop(self.minds, self.games, self.shared, self._stretch(by_arm, t, plays))
+        except Exception as error:
+            r, t, m = (int(self.shared.tracker[0][name]) for name in ("run", "t", "player"))
+            if isinstance(error, Illegal):
+                raise self._illegal(ValueError(str(error)), r, m, t) from None
+            self._ask(r, m, t)  # plain Python says more of the cause
+            raise self._failed(error, r, m, t) from None
+        if plays and self.is_class:
+            self._tell()
+
+    def _choose(self, t: int) -> None:
+        s, central = self.settings, self.settings.form.central
+        count, steps, lists = len(s.arms), self.games.lists.shape[2], []
+        for r, m in product(range(len(self.runs)), [0] if central else self.present):
+            chosen = self._ask(r, m, t)
+            try:
+                rows = len(self.present) if central else None
+                lists += interpreted.legal(chosen, count, self._longest, rows)
+            except (TypeError, ValueError) as error:
+                raise self._illegal(error, r, m, t) from None
+        shape = len(self.runs), len(self.present)
+        padded = [(arms + [0] * steps)[:steps] for arms in lists]
+        self.games.lists[:, self.present] = np.array(padded).reshape(*shape, steps)
+        self.games.lengths[:, self.present] = np.minimum(list(map(len, lists)), steps).reshape(
+            shape
+        )
+        self.minds.new[:, 0 if central else self.present] = False
+
+    def _ask(self, r: int, m: int, t: int) -> Any:
+        """What learner m of run r chooses, in plain Python."""
+        central, turns = self.settings.form.central, self.games.turns
+        players = len(self.present) if central else self.settings.players
+        try:
+            if self.is_class:
+                self.instances[r][m].M = players
+                return self.instances[r][m].choose(t)
+            last = turns[r].view(np.recarray) if central else turns[r, m]
+            plain = getattr(learner, "py_func", learner)
+            return self.bound(plain(self.minds, self.shared, r, m, players, last), t)
+        except Exception as error:
+            if self.is_class:  # the exception keeps its type
+                error.add_note(f"{self.settings.name} failed {self._where(r, m, t)}")
+                raise
+            raise self._failed(error, r, m, t) from error
+
+    def _tell(self) -> None:
+        """Let a class's instances hear of the round."""
+        if self.settings.policy.update is Player.update:  # type: ignore[union-attr]
+            return
+        for team, lists, turns in zip(
+            self.instances, self.games.lists.tolist(), self.games.turns.tolist(), strict=True
+        ):
+            heard = {
+                m: [(k, k == turns[m][1]) for k in lists[m][: turns[m][0]]] for m in self.present
+            }
+            if self.settings.form.central:
+                team[0].update([look for seen in heard.values() for look in seen], False)
+            else:
+                for m, seen in heard.items():
+                    team[m].update(seen, turns[m][-1])
+
+    def _where(self, r: int, m: int, t: int) -> str:
+        return f"in round {t} (run {self.runs[r]}{f', player {m}' * (self.settings.learners > 1)})"
+
+    def _illegal(self, error: Exception, r: int, m: int, t: int) -> Exception:
+        return type(error)(
+            f"{self.settings.name} chose an illegal list {self._where(r, m, t)}: {error}"
+        )
+
+    def _failed(self, error: Exception, r: int, m: int, t: int) -> Exception:
+        return program.PolicyError(
+            f"{self.settings.name} failed {self._where(r, m, t)}: {program.describe(error)}"
+        )
 
 
 def run_batch(s: Settings, runs: range, played: Callable[[int], None] | None = None) -> Tally:
@@ -121,14 +190,5 @@ def run_batch(s: Settings, runs: range, played: Callable[[int], None] | None = N
     for states in batch.play():
         if played:
             played(states.shape[0] * states.shape[1])
-    state, longest = batch.state, batch.own.longest if batch.own else s.steps
-    return Tally(
-        state.means[:, : len(s.arms)], state.successes, state.history, state.lists, longest
-    )
-
-
-@cache
-def compile_once() -> None:
-    """Load the compiled loop from the cache, or compile it and say so."""
-    with event.install_listener("numba:compile", CompileNotice()):
-        run_batch(settings("random", [0.5], rounds=1), range(1))
+    games, longest = batch.games, max(int(batch.shared.tracker[0].longest), s.least_steps)
+    return Tally(games.means, games.successes, games.history, batch.lists, longest)

@@ -1,24 +1,23 @@
 """Split simulations into batches and run them on threads or an executor, with progress."""
 
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import (
     FIRST_EXCEPTION,
     CancelledError,
     Executor,
-    Future,
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
 
 import numba
 import numpy as np
 from tqdm import tqdm
 
 from obp.basics import checks
-from obp.basics.jit import talkative
-from obp.engine.batch import Tally, compile_once, round_cost, run_batch
+from obp.basics.notices import talkative
+from obp.engine.batch import Batch, Tally, round_cost, run_batch
+from obp.engine.executors import Remote
 from obp.engine.settings import Settings
 
 
@@ -49,40 +48,6 @@ def _join(parts: Sequence[Tally]) -> Tally:
     return Tally(means, successes[:, :, :steps], history, lists[:, :, :steps], steps)
 
 
-@contextmanager
-def _runner(
-    total: int, executor: Executor | None, threads: int, show: bool
-) -> Iterator[Callable[[Settings], Tally]]:
-    bar = tqdm(total=total, unit=" rounds", unit_scale=True, delay=1, leave=False, disable=not show)
-    progress = _Progress(bar)
-    pool = executor or ThreadPoolExecutor(threads)
-    nearby = isinstance(pool, ThreadPoolExecutor)  # only threads can share the progress count
-    pending: dict[Future[Tally], int] = {}
-
-    def run(s: Settings) -> Tally:
-        if executor is None and (s.in_python or threads == 1):  # threads cannot speed up Python
-            return _join([run_batch(s, runs, progress) for runs in _split(s, 1)])
-        futures = []
-        for runs in _split(s, threads if executor is None else max(threads, 8)):
-            futures.append(pool.submit(run_batch, s, runs, progress if nearby else None))
-            pending[futures[-1]] = 0 if nearby else len(runs) * s.rounds
-        while pending:  # wake often: on Windows an open-ended wait ignores Ctrl-C
-            for future in wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION).done:
-                future.result()
-                progress(pending.pop(future))
-        return _join([future.result() for future in futures])
-
-    try:
-        yield run
-    finally:
-        progress.stopped = True
-        for future in pending:
-            future.cancel()
-        if executor is None:
-            pool.shutdown(cancel_futures=True)
-        bar.close()
-
-
 def run_all(
     simulations: Sequence[Settings],
     executor: Executor | None = None,
@@ -95,11 +60,44 @@ def run_all(
             "executor must be a concurrent.futures.Executor (for Dask, client.get_executor()), "
             f"not {type(executor).__name__}"
         )
-    workers = checks.whole(
-        "threads", numba.config.NUMBA_NUM_THREADS if threads is None else threads
+    local = executor is None or isinstance(executor, ThreadPoolExecutor)
+    remote = None if executor is None or local else Remote(executor)
+    if threads is None:
+        threads = remote.workers() if remote else numba.config.NUMBA_NUM_THREADS
+    workers = checks.whole("threads", threads)
+    # Compile here and now, before the bar starts. Workers elsewhere compile for themselves.
+    alone = [(local or not s.form.built_in) and Batch(s, range(1)).in_python for s in simulations]
+    total, show = (
+        sum(s.runs * s.rounds for s in simulations),
+        talkative() if progress is None else progress,
     )
-    if executor is None:
-        compile_once()
-    total = sum(s.runs * s.rounds for s in simulations)
-    with _runner(total, executor, workers, talkative() if progress is None else progress) as run:
-        yield from map(run, simulations)
+    bar = tqdm(total=total, unit=" rounds", unit_scale=True, delay=1, leave=False, disable=not show)
+    count, pool, pending = _Progress(bar), executor or ThreadPoolExecutor(workers), {}
+    try:
+        for s, in_python in zip(simulations, alone, strict=True):
+            if executor is None and (in_python or workers == 1):  # threads cannot speed up Python
+                yield _join([run_batch(s, runs, count) for runs in _split(s, 1)])
+                continue
+            batches = _split(s, workers)
+            if remote:  # only threads can share the count
+                futures = remote.submit(s, batches)
+                pending = {
+                    f: len(runs) * s.rounds for f, runs in zip(futures, batches, strict=True)
+                }
+            else:
+                futures = [pool.submit(run_batch, s, runs, count) for runs in batches]
+                pending = dict.fromkeys(futures, 0)
+            while pending:  # wake often: on Windows an open-ended wait ignores Ctrl-C
+                for future in wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION).done:
+                    future.result()
+                    count(pending.pop(future))
+            yield _join([future.result() for future in futures])
+    finally:
+        count.stopped = True
+        for future in pending:
+            future.cancel()
+        if remote:
+            remote.close()
+        if executor is None:  # without waiting, since a user's policy may never return
+            pool.shutdown(wait=False, cancel_futures=True)
+        bar.close()

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from obp.basics import checks
-from obp.engine.batch import Batch, compile_once
+from obp.engine.batch import Batch
 from obp.engine.settings import Settings
-from obp.policies.learner import UNSET
+from obp.engine.state import INDEX
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,10 +25,20 @@ class Replay:
     played: np.ndarray  # (rounds, M)
     collided: np.ndarray  # (rounds, M)
     share: np.ndarray  # (rounds, M) the part of the payoff it got
+    first_looks: np.ndarray | None = None  # (learners, K) the free look before round 1
+    present: np.ndarray | None = None  # (rounds, M) whether the player took part
 
     def rewards(self, tau: float) -> np.ndarray:
         """Each player's reward in each round: (rounds, M)."""
         return self.share * (1 - checks.tau(tau, self.lists.shape[2]) * self.looks)
+
+    def seen(self, t: int, player: int = 0) -> list[tuple[int, bool]]:
+        """A player's looks in round t, as `update` takes them."""
+        i = checks.whole("t", t, 1, len(self.states)) - 1
+        m = checks.whole("player", player, 0, self.lists.shape[1] - 1)
+        return [
+            (k, bool(k == self.played[i, m])) for k in self.lists[i, m, : self.looks[i, m]].tolist()
+        ]
 
     def round(self, t: int) -> pd.DataFrame:
         """Round t (from 1) as a table with one row per player and step."""
@@ -57,28 +67,37 @@ def record_run(s: Settings, run: int, rounds: int) -> Replay:
     count = len(s.arms)
     size = rounds * (s.players * (8 * count + 8 * s.steps + 64) + count)
     checks.memory("the replay", size, "ask for fewer rounds")
-    compile_once()
     batch = Batch(s, range(run, run + 1))
-    state = batch.state
     states = np.empty((rounds, count), bool)
     indices = np.full((rounds, s.players, count), np.nan)
-    lists = np.empty((rounds, s.players, s.steps), int)
-    turns = np.empty((rounds, s.players), state.turns.dtype)
+    lists, lengths, turns = (
+        np.empty((rounds, *each.shape[1:]), each.dtype)
+        for each in (batch.games.lists, batch.games.lengths, batch.games.turns)
+    )
+    present = np.zeros((rounds, s.players), bool)
     for i, block in enumerate(islice(batch.play(one_by_one=True), rounds)):
-        states[i], lists[i], turns[i] = block[0, 0], state.lists[0], state.turns[0]
-        if s.index is not None:
-            indices[i] = state.learners.arms["index"][0]
-        elif batch.own and all(np.shape(own.index) == (count,) for own in batch.own.instances[0]):
-            indices[i] = [own.index for own in batch.own.instances[0]]
-    lengths = (lists < count).sum(axis=2)
+        games, present[i, batch.present] = batch.games, True
+        states[i], lists[i], lengths[i], turns[i] = (
+            block[0, 0],
+            games.lists[0],
+            games.lengths[0],
+            games.turns[0],
+        )
+        indices[i] = batch.minds.facts[0, :, INDEX]
+        if batch.is_class and all(np.shape(own.index) == (count,) for own in batch.instances[0]):
+            indices[i] = [own.index for own in batch.instances[0]]
+    indices[~present] = np.nan
+    steps = np.arange(max(lengths.max(), 1))
     return Replay(
         s.name,
         s.arms.names,
         states,
         indices,
-        np.where(lists < count, lists, -1)[:, :, : max(lengths.max(), 1)],
-        np.minimum(turns["looks"], lengths),
-        np.where(turns["arm"] == UNSET, -1, turns["arm"].astype(int)),
+        np.where(steps < lengths[:, :, None], lists[:, :, steps].astype(int), -1),
+        turns["step"],
+        turns["arm"],
         turns["collided"],
         turns["share"],
+        s.arms.first_looks(s.seed, batch.runs, s.learners)[0],
+        present,
     )

@@ -1,69 +1,114 @@
-"""The rules of one round: who sees what, who plays, who collides."""
+"""The rules of one round: which lists are legal, who sees what, who plays, who collides."""
 
 from typing import Any
 
 import numpy as np
+from numba import types
+from numba.extending import overload
 
 from obp.basics.jit import compiled
-from obp.policies.learner import UNSET
+from obp.policies.learner import NO_ARM
 
 COLLISIONS = ("zero", "share", "sense")
-ZERO, SHARE, SENSE = range(3)
 
-# One player's round: how many arms it looked at, the arm it played (or UNSET), and the part
-# of that arm's payoff that it gets.
-TURN = np.dtype([("looks", "u4"), ("arm", "u4"), ("collided", "?"), ("share", "f8")], align=True)
+
+class Illegal(ValueError):
+    """A list that breaks the rules. Compiled code gives a message with {} and a number for it."""
+
+    def __str__(self) -> str:
+        return self.args[0].format(*self.args[1:])
+
+
+def _arms(chosen: Any) -> Any:
+    """Compiles only for a sequence of integers. Plain Python explains what else is wrong."""
+    return chosen
+
+
+@overload(_arms, inline="always")
+def _typed_arms(chosen):  # type: ignore[no-untyped-def]
+    flat = isinstance(chosen, types.List | types.UniTuple) or getattr(chosen, "ndim", 0) == 1
+    if isinstance(chosen, types.RangeType) or (flat and isinstance(chosen.dtype, types.Integer)):
+        return lambda chosen: chosen
+    return None
 
 
 @compiled
-def observe(states: np.ndarray, my_list: np.ndarray, turn: Any) -> None:
-    """Walk the list and play the first available arm (Algorithm 1, lines 4 to 14)."""
-    turn.looks, turn.arm, turn.share = len(my_list), UNSET, 0.0
-    for i in range(len(my_list)):
-        if my_list[i] < len(states) and states[my_list[i]]:
-            turn.looks, turn.arm, turn.share = i + 1, my_list[i], 1.0
-            break
+def accept(chosen: Any, longest: int, my_list: np.ndarray, marks: np.ndarray, mark: int) -> int:
+    """Check a list, keep as much of it as `my_list` holds, and return that length.
+
+    Each arm's entry in `marks` is set to `mark`, so lists under one mark must be disjoint.
+    """
+    length = 0
+    for arm in _arms(chosen):
+        if not 0 <= arm < len(marks):
+            if arm == NO_ARM:
+                continue
+            raise Illegal("there is no arm {}", np.int64(arm))
+        if marks[arm] == mark:
+            raise Illegal("arm {} is listed twice", np.int64(arm))
+        marks[arm] = mark
+        if length < len(my_list):
+            my_list[length] = arm
+        length += 1
+    if length > longest:
+        raise Illegal("it is longer than the length declared, {}", longest)
+    return min(length, len(my_list))
 
 
 @compiled
-def observe_last(states: np.ndarray, my_list: np.ndarray, turn: Any) -> None:
-    """Play the last available arm, and pay for every look up to it."""
-    turn.looks, turn.arm, turn.share = len(my_list), UNSET, 0.0
+def observe(states: np.ndarray, my_list: np.ndarray, turn: Any, pays_last: bool) -> None:
+    """Walk the list and play the first available arm (Algorithm 1, lines 4 to 14), or the last."""
+    turn.step, turn.arm, turn.share, turn.played = len(my_list), -1, 0.0, False
     for i in range(len(my_list)):
         if states[my_list[i]]:
-            turn.looks, turn.arm, turn.share = i + 1, my_list[i], 1.0
+            turn.step, turn.arm, turn.share, turn.played = i + 1, my_list[i], 1.0, True
+            if not pays_last:
+                break
 
 
 @compiled
-def observe_in_step(
-    states: np.ndarray, lists: np.ndarray, turns: np.ndarray, taken: np.ndarray
+def sense(
+    states: np.ndarray, lists: np.ndarray, lengths: np.ndarray, turns: np.ndarray, taken: np.ndarray
 ) -> None:
     """The `sense` rule: all take step i together, and an arm taken earlier looks unavailable.
 
-    `taken` is scratch, one zero per arm on entry and on exit.
+    `taken` holds a zero for each arm, on entry and on exit.
     """
-    players, steps = lists.shape
-    for m in range(players):
-        turns[m].looks, turns[m].arm, turns[m].share = steps, UNSET, 0.0
-    for i in range(steps):
-        for m in range(players):
+    longest = 0
+    for m in range(len(turns)):
+        observe(states, lists[m, :0], turns[m], False)
+        turns[m].step, longest = lengths[m], max(longest, lengths[m])
+    for i in range(longest):
+        for m in range(len(turns)):
             arm, turn = lists[m, i], turns[m]
-            searching = turn.arm == UNSET and arm < len(states)
+            searching = not turn.played and i < lengths[m]
             if searching and states[arm] and (taken[arm] == 0 or taken[arm] == i + 1):
-                turn.looks, turn.arm, turn.share = i + 1, arm, 1.0
+                turn.step, turn.arm, turn.share, turn.played = i + 1, arm, 1.0, True
                 taken[arm] = i + 1
-    taken[:] = 0
+    for m in range(len(turns)):
+        taken[turns[m].arm] = 0
 
 
 @compiled
-def collide(rule: int, turns: np.ndarray, crowd: np.ndarray) -> None:
+def collide(turns: np.ndarray, share: bool, crowd: np.ndarray) -> None:
     """Mark the players who played the same arm, and cut their shares. `crowd` is like `taken`."""
     for m in range(len(turns)):
-        if turns[m].arm != UNSET:
-            crowd[turns[m].arm] += 1
+        crowd[turns[m].arm] += turns[m].played
     for m in range(len(turns)):
         turn = turns[m]
-        turn.collided = turn.arm != UNSET and crowd[turn.arm] > 1
+        turn.collided = turn.played & (crowd[turn.arm] > 1)
         if turn.collided:
-            turn.share = 1 / crowd[turn.arm] if rule == SHARE else 0.0
-    crowd[:] = 0
+            turn.share = 1 / crowd[turn.arm] if share else 0.0
+    for m in range(len(turns)):
+        crowd[turns[m].arm] = 0
+
+
+@compiled
+def expected(means: np.ndarray, my_list: np.ndarray, pays_last: bool) -> tuple[float, float]:
+    """The expected plays and paid looks of one list in one round, if nobody else is there."""
+    searching, looks = 1.0, 0.0
+    for i in range(len(my_list)):
+        mean = means[my_list[i]]
+        looks = (i + 1) * mean + looks * (1 - mean) if pays_last else looks + searching
+        searching *= 1 - mean
+    return 1 - searching, looks if pays_last else looks - len(my_list) * searching

@@ -1,20 +1,18 @@
 """The checked arguments of one simulation."""
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from obp.arms import Arms, Bernoulli, Trace
 from obp.basics import checks
-from obp.engine.custom import Controller, Player
 from obp.engine.rules import COLLISIONS
-from obp.policies.indices import INDICES
-from obp.policies.paper import FIXED, POLICIES, Policy
-from obp.theory.offline import ORDERS
+from obp.policies.catalogue import INDICES, POLICIES
+from obp.policies.classes import Controller, Player
+from obp.policies.form import Policy
 
 PAPER_ROUNDS = 5000
 
@@ -23,77 +21,119 @@ PAPER_ROUNDS = 5000
 class Settings:
     """See `obp.simulate` for the fields. Build one with `settings`."""
 
-    policy: str | type
-    traits: Policy
+    policy: str | Policy | type
     arms: Arms
     players: int
     rounds: int
     runs: int
     seed: int
     collisions: str
-    order: str | None
-    index: str | Callable[..., Any] | None
+    order: Any
+    index: Any
     checkpoints: np.ndarray
+    looks: int | None = None
+    present: dict[int, list[int]] | None = None
+
+    @cached_property
+    def form(self) -> Policy:
+        """The policy, with `order` and `index` among its parameters."""
+        options = {"order": self.order, "index": self.index}
+        return form_of(self.policy).using(**{k: v for k, v in options.items() if v is not None})
 
     @property
     def name(self) -> str:
-        return name_of(self.policy)
-
-    @property
-    def in_python(self) -> bool:
-        """Whether the user's own code runs in every round."""
-        return callable(self.policy) or callable(self.index)
+        return str(form_of(self.policy))
 
     @property
     def learners(self) -> int:
-        return self.players if self.traits.distributed else 1
+        return self.players if self.form.distributed else 1
+
+    @property
+    def stages(self) -> list[tuple[range, list[int]]]:
+        """Each span of rounds, counted from 0, with the players present in it."""
+        schedule = self.present or {1: list(range(self.players))}
+        ends = [*list(schedule)[1:], self.rounds + 1]
+        return [(range(t - 1, end - 1), schedule[t]) for t, end in zip(schedule, ends, strict=True)]
+
+    @property
+    def even_steps(self) -> int:
+        """The longest list, if the arms are shared out evenly among all whom a learner knows of."""
+        fewest = min(len(who) for _, who in self.stages) if self.form.central else self.players
+        return -(-len(self.arms) // fewest)
+
+    @property
+    def longest(self) -> int:
+        """The longest list that the policy may choose."""
+        length = self.form.length or len(self.arms)
+        return self.even_steps if isinstance(length, str) else min(length, len(self.arms))
 
     @property
     def steps(self) -> int:
-        """The longest list that the policy can choose."""
-        if callable(self.policy):
-            return len(self.arms)
-        return 1 if self.traits.one_look else -(-len(self.arms) // self.players)
+        """The longest list that can be played."""
+        return min(self.longest, self.looks or self.longest)
+
+    @property
+    def least_steps(self) -> int:
+        """The steps that τ must leave room for. How long a user's lists get is known only later."""
+        return self.steps if self.form.built_in else 1
 
 
-def name_of(choice: Any) -> str:
-    """The label of a built-in or user-written policy or index."""
-    return getattr(choice, "__name__", str(choice))
+def _by_class(me: Any, t: int) -> None:
+    """Stands for a class, whose instances choose instead."""
 
 
-def traits_of(policy: Any) -> Policy:
+def form_of(policy: Any) -> Policy:
+    """The policy that a name, a class or a decorated function stands for."""
+    if isinstance(policy, Policy):
+        return policy
     if isinstance(policy, type) and issubclass(policy, Player | Controller):
         if policy.choose is Player.choose:
             raise TypeError(f"policy {policy.__name__} must define choose(self, t)")
-        return Policy(FIXED, distributed=issubclass(policy, Player))
+        return Policy(_by_class, central=issubclass(policy, Controller), name=policy.__name__)
     if isinstance(policy, Player | Controller | partial):
         raise TypeError(
-            "policy must be the class itself, without (); "
-            "to vary a parameter, subclass it: class Bold(Mine): epsilon = 0.2"
+            "policy must be the class itself, without (); to vary a parameter, "
+            "subclass it, or write it with @obp.policy and call .using(name=value)"
         )
     if callable(policy):
         raise TypeError(
-            "policy must be a name or a subclass of obp.Player or obp.Controller; "
-            f"pass an index function as simulate('obp-ucb', arms, index={name_of(policy)})"
+            "policy must be a name, a function with @obp.policy above it, or a subclass of "
+            "obp.Player or obp.Controller; an index goes in as simulate('obp-ucb', arms, index=...)"
         )
     return POLICIES[checks.choice("policy", policy, POLICIES)]
 
 
-def _option(name: str, value: Any, policy: Any) -> Any:
-    """`order` or `index`: the policy's default unless given, and refused if it has none."""
-    default = getattr(traits_of(policy), name)
+def _option(name: str, value: Any, form: Policy) -> Any:
+    """`order` or `index`, refused if the policy has none. It is a name wherever there is one."""
+    if not getattr(form, name):
+        if value is None:
+            return None
+        users = ", ".join(key for key, other in POLICIES.items() if getattr(other, name))
+        raise ValueError(f"{form} does not use {name}; it applies to {users}")
     if value is None:
-        return default
-    if default is None:
-        users = ", ".join(key for key, traits in POLICIES.items() if getattr(traits, name))
-        raise ValueError(f"{name_of(policy)} does not use {name}; it applies to {users}")
-    if name == "index" and callable(value):
-        try:
-            inspect.signature(value).bind(0.5, 1, 1)
-        except TypeError:
-            raise TypeError("an index function must take three arguments: mean, n, t") from None
-        return value
-    return checks.choice(name, value, ORDERS if name == "order" else INDICES)
+        usual = form.parameters[name]
+        return getattr(form, name) if name == "order" or usual in INDICES.values() else usual
+    form.using(**{name: value})  # checks it
+    return value
+
+
+def _schedule(given: Any, players: int, rounds: int) -> dict[int, list[int]] | None:
+    if given is None:
+        return None
+    if not isinstance(given, Mapping):
+        raise TypeError(f"present must be like {{1: [0], 1001: [0, 1]}}, not {given!r}")
+    schedule = {}
+    for t, who in given.items():
+        t = checks.whole("each round in present", t, 1, rounds)
+        if isinstance(who, str | Mapping) or not np.iterable(who):
+            raise TypeError(f"present[{t}] must be a list of players, not {who!r}")
+        who = [checks.whole(f"each player in present[{t}]", m, 0, players - 1) for m in who]
+        if not who or len(set(who)) < len(who):
+            raise ValueError(f"present[{t}] must name at least one player, and none twice: {who}")
+        schedule[t] = sorted(who)
+    if 1 not in schedule:
+        raise ValueError("present must say who takes part from round 1")
+    return dict(sorted(schedule.items()))
 
 
 def _rounds(rounds: Any, arms: Arms) -> int:
@@ -126,29 +166,33 @@ def settings(
     order: str | None = None,
     index: Any = None,
     checkpoints: Any = None,
+    looks: int | None = None,
+    present: Any = None,
 ) -> Settings:
     """Check every argument, before anything runs."""
-    traits = traits_of(policy)
+    form = form_of(policy)
     if not isinstance(arms, Arms):
         if isinstance(arms, str) or not np.iterable(arms):
             raise TypeError(f"arms must be Bernoulli, Markov, a trace or means, not {arms!r}")
         arms = Bernoulli(arms)
+    checks.whole(f"the number of names in {type(arms).__name__}", len(arms), 1, checks.MAX_ARMS)
     players = checks.players(players, len(arms))
-    if traits.solo and players > 1:
-        raise ValueError(f"players must be 1 for {policy}, a single-player policy, not {players}")
+    if form.solo and players > 1:
+        raise ValueError(f"players must be 1 for {form}, a single-player policy, not {players}")
     rounds = _rounds(rounds, arms)
     clean = Settings(
         policy,
-        traits,
         arms,
         players,
         rounds,
         checks.whole("runs", runs, 1, checks.MAX_RUNS),
         checks.whole("seed", seed, 0),
         checks.choice("collisions rule", collisions, COLLISIONS),
-        _option("order", order, policy),
-        _option("index", index, policy),
+        _option("order", order, form),
+        _option("index", index, form),
         _checkpoints(checkpoints, rounds),
+        None if looks is None else checks.whole("looks", looks),
+        _schedule(present, players, rounds),
     )
     per_run = 3 * len(clean.checkpoints) + 2 * players * clean.steps + len(arms)
     checks.memory("the result", 8 * clean.runs * per_run, "ask for fewer runs or checkpoints")

@@ -11,12 +11,13 @@ from IPython.display import display
 
 from obp import plots
 from obp.arms import Bernoulli
+from obp.basics.notices import attended
 from obp.basics.stats import interval
 from obp.engine.replays import Replay
 from obp.engine.rules import COLLISIONS
 from obp.plots import drawings
 from obp.plots.picture import Picture, canvas, title
-from obp.policies.paper import POLICIES
+from obp.policies import POLICIES
 from obp.results import Result
 from obp.simulation import simulate
 
@@ -53,12 +54,6 @@ def overview(tau: float = 0.1, **changes: Any) -> Picture:
 def step(t: int = 1, tau: float = 0.1, **changes: Any) -> Picture:
     """Round t of the first run."""
     return drawings.one_round(_replay(**START | changes), t, tau)
-
-
-def _attended() -> bool:
-    """Batch runners tell the kernel that nobody can answer a prompt."""
-    kernel = getattr(get_ipython(), "kernel", None)
-    return bool(kernel and kernel.get_parent()["content"].get("allow_stdin"))
 
 
 def panel() -> widgets.VBox:
@@ -104,7 +99,7 @@ def panel() -> widgets.VBox:
 
 def show() -> None:
     """The live panel in Jupyter; its opening pictures in a batch run."""
-    if _attended():
+    if get_ipython() and attended():
         display(panel())
     else:
         display(overview(), step())

@@ -199,5 +199,5 @@ def placements(means: Any, players: int, rounds: int, runs: int, seed: int = 0) 
     counts = np.zeros((s.runs, count, count), int)
     run, place = np.indices((s.runs, count))
     for _ in batch.play(one_by_one=True):
-        counts[run, place, batch.state.learners.ranking[:, 0, :count]] += 1
+        counts[run, place, batch.minds.arms[:, 0, 0]] += 1
     return counts

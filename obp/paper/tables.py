@@ -11,7 +11,7 @@ from obp.arms import Arms, Bernoulli
 from obp.basics import checks
 from obp.basics.resources import resource
 from obp.basics.stats import Estimate
-from obp.engine.settings import PAPER_ROUNDS, settings, traits_of
+from obp.engine.settings import PAPER_ROUNDS, form_of, settings
 from obp.paper.dataset import Found
 from obp.results import Result, improvement
 from obp.simulation import simulate
@@ -92,7 +92,7 @@ class Study:
 
     def __call__(self, policy: str, collisions: str = "zero") -> Result:
         s = self.settings
-        key = policy, collisions if traits_of(policy).distributed else "zero"
+        key = policy, collisions if form_of(policy).distributed else "zero"
         if key not in self._kept:
             stops = [max(s.rounds // 2, 1)]
             self._kept[key] = simulate(

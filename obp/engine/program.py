@@ -1,0 +1,112 @@
+"""From a policy to the compiled loop that runs it, or to the reason why there is none."""
+
+import linecache
+import re
+import sys
+import threading
+import traceback
+import warnings
+from functools import cache
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+import numba
+from numba.core import event
+
+from obp.basics.jit import kernel
+from obp.basics.notices import talkative
+from obp.engine.freezing import Snapshot, Uncompilable
+from obp.engine.loop import loop_for
+from obp.policies.form import Policy
+
+LEARNED = {"n", "wins", "mean", "seen", "when"}  # a policy that reads none needs no counts kept
+PACKAGE = str(Path(__file__).parents[1])
+_LOOPS: dict[Any, kernel | None] = {}
+_LOCK = threading.Lock()
+
+
+class PolicyError(RuntimeError):
+    """A policy raised an exception. The message names the policy, the round and the cause."""
+
+
+class _Notice(event.Listener):
+    """Tells the user why a first simulation is slow. Silent when the cache is used."""
+
+    def __init__(self, name: str) -> None:
+        self.due, self.name = talkative(), name
+
+    def on_start(self, _: Any) -> None:
+        if self.due:
+            self.due = False
+            print(f"obp: compiling {self.name}, which takes a few seconds ...", file=sys.stderr)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def loop(form: Policy, bound: Any, collides: bool, example: tuple[Any, ...]) -> kernel | None:
+    """The loop with `bound` compiled into it, or None if that must run in plain Python.
+
+    Where `bound` is None, it is the loop that plays lists set by Python.
+    """
+    if bound and numba.config.DISABLE_JIT:
+        return None
+    try:
+        frozen = bound and Snapshot(bound)
+    except Uncompilable as refusal:
+        _explain(form.__name__, *refusal.args)
+        return None
+    learns = not frozen or not LEARNED.isdisjoint(frozen.attributes)
+    traits = form.central, collides, form.pays_last, learns
+    key = frozen and frozen.name, traits, example[0].memory.dtype, example[0].notes.dtype
+    with _LOCK, event.install_listener("numba:compile", _Notice(form.__name__)):
+        if key not in _LOOPS:
+            advance = loop_for(frozen and frozen.function, *traits)
+            advance.__qualname__ += f"_{key[0]}_{''.join(str(int(each)) for each in traits)}"
+            made = kernel(advance, keep=not frozen or frozen.ours)
+            try:
+                made.prepare(*example)
+                _LOOPS[key] = made
+            except Exception as error:  # numba refuses code with errors of many kinds
+                if not frozen:
+                    raise
+                _LOOPS[key] = None
+                _explain(form.__name__, *_culprit(error, frozen.codes))
+        return _LOOPS[key]
+
+
+def _culprit(error: Exception, codes: list[CodeType]) -> tuple[str, CodeType, int]:
+    """numba's reason, and the innermost line of the policy's own that its long message names."""
+    text = re.sub(r"\x1b\[\d*m", "", str(error))
+    own = [code for code in codes if code.co_name != "bound"]
+    own = [code for code in own if not code.co_filename.startswith(PACKAGE)] or own
+    for name, line in re.findall(r'([^\s"/\\]+)(?:", line | \(|:)(\d+)', text):
+        for code in own:
+            if Path(code.co_filename).name.endswith(name):
+                reasons = r"Untyped global.*|The use of.*|Use of unsupported.*|Unknown attr\S+ \S+"
+                reason = re.search(reasons, text)
+                return reason[0].rstrip(".")[:200] if reason else "", code, int(line)
+    return "it must return a list or array of integers", own[0], own[0].co_firstlineno
+
+
+@cache
+def _explain(name: str, reason: str, code: CodeType, line: int) -> None:
+    source = linecache.getline(code.co_filename, line).strip()
+    warnings.warn(
+        f"{name} runs in plain Python, which is much slower. To have it compiled, change "
+        f"line {line}{source and f', `{source}`'}{reason and f' ({reason})'}",
+        stacklevel=2,
+    )
+
+
+def describe(error: BaseException) -> str:
+    """An exception, with the last line of the user's own that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [
+        f
+        for f in frames
+        if f.line and not re.search(r"site-packages|^" + re.escape(PACKAGE), f.filename)
+    ]
+    where = f", in line {own[-1].lineno}, `{own[-1].line}`" if own else ""
+    return f"{type(error).__name__}: {error}{where}"

@@ -1,0 +1,135 @@
+"""The arrays behind a batch of runs, and one learner's view of them."""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from obp.basics import draws
+from obp.basics.draws import Random
+from obp.basics.jit import borrowed, compiled, read_only
+from obp.engine.settings import Settings
+from obp.policies.learner import ARM, TURN, Desk, Learner
+
+# A reward is plays - τ·looks, where looks counts only those that led to a play. Keeping the two
+# apart lets one simulation be priced at any τ.
+PLAYS, LOOKS, COLLIDED = range(3)
+N, WINS, MEAN, SEEN, WHEN, INDEX = range(6)
+
+
+class Minds(NamedTuple):
+    """The learners. The first two axes are the run and the learner."""
+
+    facts: np.ndarray  # (6, K), the rows N to INDEX
+    new: np.ndarray
+    memory: np.ndarray
+    notes: np.ndarray  # (K,)
+    key: np.ndarray  # (1,)
+    arms: np.ndarray  # (2, K) the desk's ranking and picked arms
+    lists: np.ndarray  # (M, L)
+
+
+class Games(NamedTuple):
+    """The rest. The first axis is the run."""
+
+    means: np.ndarray  # (K,)
+    lists: np.ndarray  # (M, steps)
+    lengths: np.ndarray  # (M,) of those lists; 0 for an absent player
+    turns: np.ndarray  # (M,) of TURN
+    successes: np.ndarray  # (M, steps) plays at each step, weighted by their share
+    history: np.ndarray  # (checkpoints, 3) PLAYS, LOOKS and COLLIDED; the last row is the score
+
+
+class Shared(NamedTuple):
+    """What the runs of a batch share."""
+
+    numbers: np.ndarray  # the policy's parameters
+    searching: np.ndarray  # (M,) scratch, like the next two
+    marks: np.ndarray  # (K,)
+    crowd: np.ndarray  # (K,)
+    checkpoints: np.ndarray
+    tracker: Any  # one record: who is choosing, and the longest list so far
+
+
+TRACKER = np.dtype((np.record, [(name, int) for name in ("run", "t", "player", "mark", "longest")]))
+
+
+def _records(shape: tuple[int, ...], first: dict[str, float]) -> np.ndarray:
+    kinds = [(name, np.asarray(value).dtype) for name, value in first.items()]
+    records = np.zeros(shape, np.dtype(kinds or [("_", bool)], align=True))
+    for name, value in first.items():
+        records[name] = value
+    return records.view(np.recarray)
+
+
+def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games, Shared]:
+    """The state before round 1."""
+    size, count, players = len(runs), len(s.arms), s.players
+    each, means = (size, s.learners), s.arms.played_means(s.seed, runs, s.rounds)
+    memory, notes = s.form.kept()
+    minds = Minds(
+        facts=np.zeros((*each, 6, count)),
+        new=np.ones(each, bool),
+        memory=_records(each, memory),
+        notes=_records((*each, count), notes),
+        key=draws.keys(s.seed, draws.CHOICES, runs, s.learners).reshape(*each, 1),
+        arms=np.tile(np.arange(count, dtype=ARM), (*each, 2, 1)),
+        lists=np.zeros((*each, players, s.even_steps), ARM),
+    )
+    minds.facts[:, :, N], minds.facts[:, :, INDEX] = 1, np.nan
+    minds.facts[:, :, WINS:WHEN] = s.arms.first_looks(s.seed, runs, s.learners)[:, :, None]
+    if s.form.oracle:
+        ties = draws.uniforms(s.seed, draws.CHOICES, runs, count)
+        minds.notes["truth"] = means[:, None]
+        minds.notes["best"] = np.lexsort((ties, -means))[:, None]
+    games = Games(
+        means.copy(),
+        lists=np.zeros((size, players, s.steps), ARM),
+        lengths=np.zeros((size, players), int),
+        turns=np.zeros((size, players), TURN),
+        successes=np.zeros((size, players, s.steps)),
+        history=np.zeros((size, len(s.checkpoints), 3)),
+    )
+    games.turns["arm"] = -1
+    shared = Shared(
+        np.array(numbers, float),
+        searching=np.zeros(players),
+        marks=np.zeros(count, int),
+        crowd=np.zeros(count, int),
+        checkpoints=s.checkpoints,
+        tracker=np.zeros(1, TRACKER),
+    )
+    return minds, games, shared
+
+
+@numba.njit(inline="always")  # copied into its caller, since no tuple of records can be returned
+def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: Any) -> Learner:
+    """Learner i of run r, as its policy sees it."""
+    facts, count = read_only(minds.facts[r, i]), minds.facts.shape[3]
+    arms = minds.arms[r, i]
+    me = Learner(
+        count,
+        players,
+        (count + players - 1) // players,
+        minds.new[r, i],
+        facts[N],
+        facts[WINS],
+        facts[MEAN],
+        facts[SEEN],
+        facts[WHEN],
+        minds.facts[r, i, INDEX],
+        last,
+        minds.memory[r, i],
+        minds.notes[r, i],
+        Random(minds.key[r, i]),
+        Desk(arms[0], arms[1], minds.lists[r, i], shared.searching, shared.numbers),
+    )
+    return borrowed(me)
+
+
+@compiled
+def record(facts: np.ndarray, arm: int, available: bool, t: int) -> None:
+    """Count one look (Algorithm 1, lines 6 and 7)."""
+    n, wins = facts[N, arm] + 1, facts[WINS, arm] + np.int64(available)
+    facts[N, arm], facts[WINS, arm], facts[MEAN, arm] = n, wins, wins / n
+    facts[SEEN, arm], facts[WHEN, arm] = np.int64(available), t
