@@ -72,7 +72,7 @@ class Agent:
             turn.step, turn.arm = len(mine), mine[-1][0] if played else -1
             turn.played, turn.collided = played, collided
         self._lists, self.t = None, self.t + 1
-        if batch.is_class:
+        if batch.settings.is_class:
             batch.instances[0][self._player].update(looks, bool(collided))
 
     def _checked(self, seen: Any, collided: Any) -> list[tuple[int, bool]]:

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from obp.basics import checks, draws
-from obp.basics.draws import uniform_at
+from obp.basics.draws import happens
 from obp.basics.jit import kernel
 
 
@@ -103,24 +103,24 @@ def _names(names: Sequence[Any] | None, count: int) -> tuple[str, ...]:
 
 
 @kernel
-def _toss(keys: np.ndarray, first: int, means: np.ndarray, out: np.ndarray) -> None:
+def _toss(keys: np.ndarray, first: int, odds: np.ndarray, out: np.ndarray) -> None:
     for run in range(out.shape[0]):
         for arm in range(out.shape[1]):
-            key, mean, states = keys[run, arm], means[run, arm], out[run, arm]
+            key, mine, states = keys[run, arm], odds[run, arm], out[run, arm]
             for t in range(len(states)):
-                states[t] = uniform_at(key, first + t) < mean
+                states[t] = happens(key, first + t, mine)
 
 
 @kernel
 def _walk(
-    keys: np.ndarray, first: int, chances: np.ndarray, last: np.ndarray, out: np.ndarray
+    keys: np.ndarray, first: int, odds: np.ndarray, last: np.ndarray, out: np.ndarray
 ) -> None:
-    """`chances[run, arm]` holds P(available) after an unavailable and an available round."""
+    """`odds[run, arm]` holds those of being available after an unavailable and an available round."""
     for run in range(out.shape[0]):
         for arm in range(out.shape[1]):
             state = last[run, arm]
             for t in range(out.shape[2]):
-                state = uniform_at(keys[run, arm], first + t) < chances[run, arm, 1 if state else 0]
+                state = happens(keys[run, arm], first + t, odds[run, arm, 1 if state else 0])
                 out[run, arm, t] = state
 
 
@@ -156,7 +156,7 @@ class Bernoulli(Arms):
     def block(self, seed: int, runs: range, rounds: range, last: np.ndarray | None) -> np.ndarray:
         out = np.empty((len(runs), len(self), len(rounds)), bool)
         keys = draws.keys(seed, draws.STATES, runs, len(self))
-        _toss(keys, rounds.start, self.run_means(seed, runs), out)
+        _toss(keys, rounds.start, draws.odds(self.run_means(seed, runs)), out)
         return out.transpose(0, 2, 1)
 
     def _take(self, positions: list[int]) -> None:
@@ -192,7 +192,7 @@ class Markov(Bernoulli):
         chances = np.stack([fresh, fresh + self.correlation], axis=-1)
         out = np.empty((len(runs), len(self), len(rounds)), bool)
         keys = draws.keys(seed, draws.STATES, runs, len(self))
-        _walk(keys, rounds.start, chances, last.copy(), out)
+        _walk(keys, rounds.start, draws.odds(chances), last.copy(), out)
         return out.transpose(0, 2, 1)
 
     def _take(self, positions: list[int]) -> None:

@@ -27,23 +27,29 @@ def bits(key: Any, position: Any) -> Any:
 
 
 @compiled
-def uniform_at(key: Any, position: int) -> float:
-    """A number in [0, 1)."""
-    return np.int64(bits(key, position) >> 11) * 2.0**-53
+def happens(key: Any, position: int, odds: int) -> bool:
+    """A toss of a coin. Comparing integers is faster than making a number in [0, 1)."""
+    return np.int64(bits(key, position) >> 11) < odds
+
+
+def odds(chances: np.ndarray) -> np.ndarray:
+    """Probabilities, as `happens` takes them."""
+    return np.ceil(chances * 2.0**53).astype(np.int64)
 
 
 def _children(parents: np.ndarray, first: int, count: int) -> np.ndarray:
     return bits(parents[:, None], np.arange(first + 1, first + count + 1))
 
 
-@lru_cache
-def _root(seed: int, purpose: int) -> np.ndarray:
-    return np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(1, np.uint64)
+@lru_cache(maxsize=16)
+def _run_keys(seed: int, purpose: int, runs: range) -> np.ndarray:
+    root = np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(1, np.uint64)
+    return _children(root, runs.start, len(runs))[0]
 
 
 def keys(seed: int, purpose: int, runs: range, count: int = 1) -> np.ndarray:
     """`count` independent keys for each run: (runs, count)."""
-    return _children(_children(_root(seed, purpose), runs.start, len(runs))[0], 0, count)
+    return _children(_run_keys(seed, purpose, runs), 0, count)
 
 
 def uniforms(seed: int, purpose: int, runs: range, *shape: int) -> np.ndarray:

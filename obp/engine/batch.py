@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from obp.engine import interpreted, program
-from obp.engine.loop import Stretch
+from obp.engine import interpreted
+from obp.engine.program import PolicyError, describe, program_of
 from obp.engine.rules import Illegal
 from obp.engine.settings import Settings
-from obp.engine.state import learner, start
+from obp.engine.state import learner, start, stretch
 from obp.policies.classes import Player
-from obp.policies.form import Index
 
 BLOCK = 2**20  # arm states per call of the loop: bounds memory and the wait for Ctrl-C
 
@@ -37,33 +36,13 @@ class Batch:
     """Some runs of one simulation, under way."""
 
     def __init__(self, s: Settings, runs: range) -> None:
-        self.settings, self.runs, numbers = s, runs, []  # type: ignore[var-annotated]
-        plain = callable(s.index) and not isinstance(s.index, Index)
-        self.plain_index = s.index if plain else None
-        form = s.form.using(index=interpreted.given_index) if plain else s.form
-        self.bound = form.bind(numbers)
-        self.minds, self.games, self.shared = start(s, runs, numbers)
-        self.is_class = isinstance(s.policy, type)
-        self.present, self._longest = s.stages[0][1], s.longest
+        self.settings, self.runs, self.program = s, runs, program_of(s)
+        self.minds, self.games, self.shared = start(s, runs, self.program.numbers)
+        self.present = s.stages[0][1]
 
     @cached_property
     def instances(self) -> list[list[Any]]:
-        return interpreted.instances(self.settings, self.minds) if self.is_class else []
-
-    @cached_property
-    def loop(self) -> tuple[Callable[..., None], bool]:
-        """The loop, and whether the policy is compiled into it."""
-        s, none = self.settings, np.zeros((0, len(self.settings.arms), 0), bool)
-        example = self.minds, self.games, self.shared, self._stretch(none, 1)
-        own = (
-            None if self.is_class else program.loop(s.form, self.bound, s.form.distributed, example)
-        )
-        return own or program.loop(s.form, None, s.form.distributed, example), own is not None  # type: ignore[return-value]
-
-    @property
-    def in_python(self) -> bool:
-        """Whether Python has work to do in every round."""
-        return bool(self.plain_index) or not self.loop[1]
+        return interpreted.instances(self.settings, self.minds) if self.settings.is_class else []
 
     @property
     def lists(self) -> np.ndarray:
@@ -81,42 +60,28 @@ class Batch:
                 rounds = range(first, min(first + length, span.stop))
                 states = s.arms.states_of(s.seed, self.runs, rounds, last)
                 last = states[:, -1]
-                stride = 1 if one_by_one or self.in_python else len(rounds)
+                stride = 1 if one_by_one or self.program.in_python else len(rounds)
                 for i in range(0, len(rounds), stride):
                     self.advance(states[:, i : i + stride], first + i + 1)
                     yield states[:, i : i + stride]
 
-    def _stretch(self, states: np.ndarray, t: int, plays: bool = True) -> Stretch:
-        s = self.settings
-        return Stretch(
-            states,
-            np.array(self.present),
-            t,
-            int(s.checkpoints.searchsorted(t)),
-            self._longest,
-            senses=s.collisions == "sense",
-            shares=s.collisions == "share",
-            expects=s.arms.independent and s.learners == 1,
-            plays=plays,
-        )
-
     def advance(self, states: np.ndarray, t: int, plays: bool = True) -> None:
         """Play `states` from round t on; or without `plays`, only choose that round's lists."""
-        loop, compiled = self.loop
-        if self.plain_index:
-            interpreted.set_indices(self.plain_index, self.minds.facts, t)
-        if not compiled:
+        s, program = self.settings, self.program
+        if program.plain_index:
+            interpreted.set_indices(program.plain_index, self.minds.facts, t)
+        if not program.compiled:
             self._choose(t)
-        by_arm = np.require(states.transpose(0, 2, 1), bool, ["C", "W"])
+        rounds = stretch(s, states, self.present, t, plays)
         try:
-            loop(self.minds, self.games, self.shared, self._stretch(by_arm, t, plays))
+            program.loop(self.minds, self.games, self.shared, rounds)
         except Exception as error:
             r, t, m = (int(self.shared.tracker[0][name]) for name in ("run", "t", "player"))
             if isinstance(error, Illegal):
                 raise self._illegal(ValueError(str(error)), r, m, t) from None
             self._ask(r, m, t)  # plain Python says more of the cause
             raise self._failed(error, r, m, t) from None
-        if plays and self.is_class:
+        if plays and self.settings.is_class:
             self._tell()
 
     def _choose(self, t: int) -> None:
@@ -126,7 +91,7 @@ class Batch:
             chosen = self._ask(r, m, t)
             try:
                 rows = len(self.present) if central else None
-                lists += interpreted.legal(chosen, count, self._longest, rows)
+                lists += interpreted.legal(chosen, count, s.longest, rows)
             except (TypeError, ValueError) as error:
                 raise self._illegal(error, r, m, t) from None
         shape = len(self.runs), len(self.present)
@@ -142,14 +107,14 @@ class Batch:
         central, turns = self.settings.form.central, self.games.turns
         players = len(self.present) if central else self.settings.players
         try:
-            if self.is_class:
+            if self.settings.is_class:
                 self.instances[r][m].M = players
                 return self.instances[r][m].choose(t)
             last = turns[r].view(np.recarray) if central else turns[r, m]
             plain = getattr(learner, "py_func", learner)
-            return self.bound(plain(self.minds, self.shared, r, m, players, last), t)
+            return self.program.choose(plain(self.minds, self.shared, r, m, players, last), t)
         except Exception as error:
-            if self.is_class:  # the exception keeps its type
+            if self.settings.is_class:  # the exception keeps its type
                 error.add_note(f"{self.settings.name} failed {self._where(r, m, t)}")
                 raise
             raise self._failed(error, r, m, t) from error
@@ -179,8 +144,8 @@ class Batch:
         )
 
     def _failed(self, error: Exception, r: int, m: int, t: int) -> Exception:
-        return program.PolicyError(
-            f"{self.settings.name} failed {self._where(r, m, t)}: {program.describe(error)}"
+        return PolicyError(
+            f"{self.settings.name} failed {self._where(r, m, t)}: {describe(error)}"
         )
 
 

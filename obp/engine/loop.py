@@ -1,31 +1,17 @@
 """The loop: choose lists, observe, learn and keep score, round after round."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from obp.basics.jit import borrowed
 from obp.engine.rules import Illegal, accept, collide, expected, observe, sense
-from obp.engine.state import COLLIDED, LOOKS, PLAYS, Games, Minds, Shared, learner, record
-
-
-class Stretch(NamedTuple):
-    """Some rounds to play, and how."""
-
-    states: np.ndarray  # (runs, K, rounds)
-    present: np.ndarray  # the players who take part
-    first: int  # the first of the rounds, from 1
-    due: int  # which checkpoint comes next
-    longest: int  # the longest list allowed
-    senses: bool  # the collision rule, with the next
-    shares: bool
-    expects: bool  # score a list by its expectation, not by what it earned
-    plays: bool  # False: only choose the first round's lists
+from obp.engine.state import COLLIDED, LOOKS, PLAYS, Games, Minds, Shared, Stretch, learner, record
 
 
 def loop_for(
-    choose: Any, central: bool, collides: bool, pays_last: bool, learns: bool
+    choose: Any, solo: bool, central: bool, collides: bool, pays_last: bool, learns: bool
 ) -> Callable[..., None]:
     """The loop for one policy, so that the compiler sees the two as one and drops what is unused.
 
@@ -35,7 +21,7 @@ def loop_for(
 
     def advance(minds: Minds, games: Games, shared: Shared, stretch: Stretch) -> None:
         minds_, g, shared_, on = borrowed((minds, games, shared, stretch))
-        now, players = shared_.tracker[0], g.turns.shape[1]
+        now, players = shared_.tracker[0], 1 if solo else g.turns.shape[1]
         for r in range(len(on.states)):
             lists, lengths, turns, score = g.lists[r], g.lengths[r], g.turns[r], g.history[r, -1]
             now.run, due = r, on.due
@@ -51,7 +37,8 @@ def loop_for(
                         m = on.present[j]
                         lengths[m] = accept(rows[j], on.longest, lists[m], shared_.marks, now.mark)
                 elif chooses:
-                    for m in on.present:
+                    for j in range(1 if solo else len(on.present)):
+                        m = np.uint32(0) if solo else on.present[j]
                         now.player, now.mark = m, now.mark + 1
                         arms = choose(learner(minds_, shared_, r, m, players, turns[m]), t)
                         minds_.new[r, m] = False

@@ -16,8 +16,9 @@ from tqdm import tqdm
 
 from obp.basics import checks
 from obp.basics.notices import talkative
-from obp.engine.batch import Batch, Tally, round_cost, run_batch
+from obp.engine.batch import Tally, round_cost, run_batch
 from obp.engine.executors import Remote
+from obp.engine.program import program_of
 from obp.engine.settings import Settings
 
 
@@ -66,7 +67,7 @@ def run_all(
         threads = remote.workers() if remote else numba.config.NUMBA_NUM_THREADS
     workers = checks.whole("threads", threads)
     # Compile here and now, before the bar starts. Workers elsewhere compile for themselves.
-    alone = [(local or not s.form.built_in) and Batch(s, range(1)).in_python for s in simulations]
+    alone = [(local or not s.form.built_in) and program_of(s).in_python for s in simulations]
     total, show = (
         sum(s.runs * s.rounds for s in simulations),
         talkative() if progress is None else progress,

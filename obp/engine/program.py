@@ -10,19 +10,25 @@ from functools import cache
 from pathlib import Path
 from types import CodeType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numba
+import numpy as np
 from numba.core import event
 
 from obp.basics.jit import kernel
 from obp.basics.notices import talkative
 from obp.engine.freezing import Snapshot, Uncompilable
+from obp.engine.interpreted import given_index
 from obp.engine.loop import loop_for
-from obp.policies.form import Policy
+from obp.engine.settings import Settings
+from obp.engine.state import start, stretch
+from obp.policies.form import Index
 
 LEARNED = {"n", "wins", "mean", "seen", "when"}  # a policy that reads none needs no counts kept
 PACKAGE = str(Path(__file__).parents[1])
-_LOOPS: dict[Any, kernel | None] = {}
+_LOOPS: dict[Any, kernel | tuple[str, CodeType, int]] = {}  # each loop, or why there is none
+_PROGRAMS: WeakKeyDictionary[Settings, "Program"] = WeakKeyDictionary()
 _LOCK = threading.Lock()
 
 
@@ -45,35 +51,58 @@ class _Notice(event.Listener):
         pass
 
 
-def loop(form: Policy, bound: Any, collides: bool, example: tuple[Any, ...]) -> kernel | None:
-    """The loop with `bound` compiled into it, or None if that must run in plain Python.
+class Program:
+    """One simulation's policy, ready to run. Get it with `program_of`."""
 
-    Where `bound` is None, it is the loop that plays lists set by Python.
-    """
-    if bound and numba.config.DISABLE_JIT:
-        return None
-    try:
-        frozen = bound and Snapshot(bound)
-    except Uncompilable as refusal:
-        _explain(form.__name__, *refusal.args)
-        return None
-    learns = not frozen or not LEARNED.isdisjoint(frozen.attributes)
-    traits = form.central, collides, form.pays_last, learns
-    key = frozen and frozen.name, traits, example[0].memory.dtype, example[0].notes.dtype
-    with _LOCK, event.install_listener("numba:compile", _Notice(form.__name__)):
-        if key not in _LOOPS:
-            advance = loop_for(frozen and frozen.function, *traits)
-            advance.__qualname__ += f"_{key[0]}_{''.join(str(int(each)) for each in traits)}"
-            made = kernel(advance, keep=not frozen or frozen.ours)
-            try:
+    def __init__(self, s: Settings) -> None:
+        undecorated = callable(s.index) and not isinstance(s.index, Index)
+        self.plain_index = s.index if undecorated else None
+        self.numbers: list[float] = []
+        self.choose = (s.form.using(index=given_index) if undecorated else s.form).bind(self.numbers)
+        own = None if s.is_class or numba.config.DISABLE_JIT else self._own_loop(s)
+        self.compiled = own is not None  # whether `choose` is part of the loop
+        self.loop = own or _loop(s, None)
+        self.in_python = undecorated or not self.compiled  # Python has work in every round
+
+    def _own_loop(self, s: Settings) -> kernel | None:
+        try:
+            return _loop(s, Snapshot(self.choose))
+        except Uncompilable as refusal:
+            _explain(s.form.__name__, *refusal.args)
+            return None
+
+
+def program_of(s: Settings) -> Program:
+    """All batches of a simulation, and its replays, see the globals as they stood at its start."""
+    with _LOCK:
+        if s not in _PROGRAMS:
+            _PROGRAMS[s] = Program(s)
+        return _PROGRAMS[s]
+
+
+def _loop(s: Settings, frozen: Snapshot | None) -> kernel:
+    """The loop with this policy compiled into it, or the one that plays lists set by Python."""
+    form, learns = s.form, not frozen or not LEARNED.isdisjoint(frozen.attributes)
+    traits = form.solo, form.central, form.distributed, form.pays_last, learns
+    name = f"{frozen and frozen.name}_{''.join(str(int(each)) for each in traits)}"
+    key = name, repr(form.kept())
+    if key not in _LOOPS:
+        advance = loop_for(frozen and frozen.function, *traits)
+        advance.__qualname__ += f"_{name}"
+        made = kernel(advance, keep=not frozen or frozen.ours)
+        example = *start(s, range(1), []), stretch(s, np.zeros((1, 1, len(s.arms)), bool), [0], 1)
+        try:
+            with event.install_listener("numba:compile", _Notice(form.__name__)):
                 made.prepare(*example)
-                _LOOPS[key] = made
-            except Exception as error:  # numba refuses code with errors of many kinds
-                if not frozen:
-                    raise
-                _LOOPS[key] = None
-                _explain(form.__name__, *_culprit(error, frozen.codes))
-        return _LOOPS[key]
+            _LOOPS[key] = made
+        except Exception as error:  # numba refuses code with errors of many kinds
+            if not frozen:
+                raise
+            _LOOPS[key] = _culprit(error, frozen.codes)
+    found = _LOOPS[key]
+    if isinstance(found, tuple):
+        raise Uncompilable(*found)
+    return found
 
 
 def _culprit(error: Exception, codes: list[CodeType]) -> tuple[str, CodeType, int]:

@@ -84,7 +84,7 @@ def record_run(s: Settings, run: int, rounds: int) -> Replay:
             games.turns[0],
         )
         indices[i] = batch.minds.facts[0, :, INDEX]
-        if batch.is_class and all(np.shape(own.index) == (count,) for own in batch.instances[0]):
+        if s.is_class and all(np.shape(own.index) == (count,) for own in batch.instances[0]):
             indices[i] = [own.index for own in batch.instances[0]]
     indices[~present] = np.nan
     steps = np.arange(max(lengths.max(), 1))

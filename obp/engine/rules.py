@@ -48,7 +48,7 @@ def accept(chosen: Any, longest: int, my_list: np.ndarray, marks: np.ndarray, ma
             raise Illegal("arm {} is listed twice", np.int64(arm))
         marks[arm] = mark
         if length < len(my_list):
-            my_list[length] = arm
+            my_list[np.uint64(length)] = arm
         length += 1
     if length > longest:
         raise Illegal("it is longer than the length declared, {}", longest)

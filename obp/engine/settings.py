@@ -45,6 +45,10 @@ class Settings:
         return str(form_of(self.policy))
 
     @property
+    def is_class(self) -> bool:
+        return isinstance(self.policy, type)
+
+    @property
     def learners(self) -> int:
         return self.players if self.form.distributed else 1
 
@@ -61,7 +65,7 @@ class Settings:
         fewest = min(len(who) for _, who in self.stages) if self.form.central else self.players
         return -(-len(self.arms) // fewest)
 
-    @property
+    @cached_property
     def longest(self) -> int:
         """The longest list that the policy may choose."""
         length = self.form.length or len(self.arms)

@@ -51,6 +51,20 @@ class Shared(NamedTuple):
     tracker: Any  # one record: who is choosing, and the longest list so far
 
 
+class Stretch(NamedTuple):
+    """Some rounds to play, and how."""
+
+    states: np.ndarray  # (runs, K, rounds)
+    present: np.ndarray  # the players who take part
+    first: int  # the first of the rounds, from 1
+    due: int  # which checkpoint comes next
+    longest: int  # the longest list allowed
+    senses: bool  # the collision rule, with the next
+    shares: bool
+    expects: bool  # score a list by its expectation, not by what it earned
+    plays: bool  # False: only choose the first round's lists
+
+
 TRACKER = np.dtype((np.record, [(name, int) for name in ("run", "t", "player", "mark", "longest")]))
 
 
@@ -85,7 +99,7 @@ def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games,
     games = Games(
         means.copy(),
         lists=np.zeros((size, players, s.steps), ARM),
-        lengths=np.zeros((size, players), int),
+        lengths=np.zeros((size, players), ARM),
         turns=np.zeros((size, players), TURN),
         successes=np.zeros((size, players, s.steps)),
         history=np.zeros((size, len(s.checkpoints), 3)),
@@ -100,6 +114,23 @@ def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games,
         tracker=np.zeros(1, TRACKER),
     )
     return minds, games, shared
+
+
+def stretch(
+    s: Settings, states: np.ndarray, present: list[int], t: int, plays: bool = True
+) -> Stretch:
+    """The rounds from t on, given their `states` (runs, rounds, K)."""
+    return Stretch(
+        np.require(states.transpose(0, 2, 1), bool, ["C", "W"]),
+        np.array(present, np.uint32),
+        t,
+        int(s.checkpoints.searchsorted(t)),
+        s.longest,
+        senses=s.collisions == "sense",
+        shares=s.collisions == "share",
+        expects=s.arms.independent and s.learners == 1,
+        plays=plays,
+    )
 
 
 @numba.njit(inline="always")  # copied into its caller, since no tuple of records can be returned

@@ -3,8 +3,9 @@
 import inspect
 from collections.abc import Callable, Mapping
 from copy import copy
-from functools import partial
+from functools import cache, partial
 from numbers import Integral, Real
+from types import CodeType
 from typing import Any, Self
 
 import cloudpickle
@@ -104,7 +105,7 @@ class Form:
             lines.append("for k in range(me.K):")
             lines.append(f"    me.index[k] = function(me.mean[k], me.n[k], t{words})")
             lines.append("return me.index")
-        exec("\n    ".join(["def bound(me, t):", *lines]), scope)
+        exec(_code("\n    ".join(["def bound(me, t):", *lines])), scope)
         return scope["bound"]
 
     def __call__(self, me: Any, t: int) -> Any:
@@ -267,6 +268,11 @@ def _declared(what: str, given: Numbers) -> dict[str, float]:
             raise ValueError(f"{what} cannot have an entry called {name!r}: choose another name")
         checks.real(f"the first value of {what}.{name}", value)
     return dict(given or {})
+
+
+@cache
+def _code(source: str) -> CodeType:
+    return compile(source, "<parameters>", "exec")
 
 
 def _small_number(value: Any) -> bool:
