@@ -170,6 +170,9 @@ class Markov(Bernoulli):
 class Trace(Arms):
     """Recorded `states` (rounds, K), True where available. Every run replays them from row 0."""
 
+    levels: np.ndarray | None = None  # the measurements, if `read_trace` was given a threshold
+    threshold: float | None = None
+
     def __init__(self, states: Any, names: Sequence[str] | None = None, report: str = "") -> None:
         table = np.asarray(states)
         if table.ndim != 2 or table.size == 0:
@@ -202,6 +205,7 @@ class Trace(Arms):
 
     def _take(self, positions: list[int]) -> None:
         self.states, self.means = self.states[:, positions], self.means[positions]
+        self.levels = None if self.levels is None else self.levels[:, positions]
 
     def __repr__(self) -> str:
         return f"Trace({len(self.states):,} rounds, {len(self)} channels)"

@@ -11,9 +11,9 @@ from typing import NoReturn
 
 from obp import POLICIES, __version__
 from obp.basics import resources
+from obp.commands import recordings
 from obp.notebook.parameters import as_value
 from obp.policies.indices import INDICES
-from obp.traces.reader import MISSING
 
 
 class _Parser(argparse.ArgumentParser):
@@ -42,18 +42,7 @@ def _simulate_options(command: argparse.ArgumentParser) -> None:
     add("--high", type=as_value, metavar="X", help="drawn from U(0, X); default 0.5")
     add("--correlation", type=as_value, metavar="R", help="make them bursty (Markov)")
 
-    add = command.add_argument_group("a trace, with a row per slot").add_argument
-    flag = argparse.BooleanOptionalAction
-    add("--trace", metavar="FILE", help="text, .gz, .xlsx or .npy")
-    add("--available", type=as_value, metavar="WHAT", help="1 (default), 0, below or above")
-    add("--threshold", type=as_value, metavar="LEVEL", help="for measurements")
-    add("--missing", metavar="HOW", help=", ".join(MISSING))
-    add("--channels", nargs="+", metavar="NAME", help="keep these, by name or position from 0")
-    add("--ignore", nargs="+", metavar="NAME", help="columns to skip, by name or number from 1")
-    add("--header", action=flag, help="whether the first row holds names")
-    add("--transpose", action=flag, help="whether rows are channels")
-    add("--separator", metavar="SIGN", help="comma, semicolon, tab, space or bar")
-    add("--sheet", metavar="NAME", help="the worksheet of an .xlsx file")
+    recordings.add_options(command)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -14,22 +13,11 @@ import pandas as pd
 from obp import paper
 from obp.arms import Arms, Bernoulli, Markov
 from obp.basics.stats import Estimate, estimate, interval
+from obp.commands import recordings
 from obp.engine.parallel import run_all
-from obp.notebook.parameters import as_channels, as_list, as_value
+from obp.notebook.parameters import as_items
 from obp.results import Result
 from obp.simulation import AXES, plan
-from obp.traces.reader import read_trace
-
-READING = (
-    "available",
-    "threshold",
-    "missing",
-    "header",
-    "ignore",
-    "transpose",
-    "separator",
-    "sheet",
-)
 
 
 def _given(args: Namespace, *names: str) -> dict[str, Any]:
@@ -41,28 +29,15 @@ def _refuse(args: Namespace, names: tuple[str, ...], reason: str) -> None:
         raise ValueError(f"--{name} {reason}")
 
 
-def _items(words: list[str]) -> list[Any]:
-    """Both `0.5 0.2` and `0.5,0.2`. A name with a space in it stays whole."""
-    return [v for w in words for v in (as_list(w) if "," in w or "[" in w else [as_value(w)])]
-
-
 def _arms(args: Namespace) -> Arms:
     if args.trace is not None:
         _refuse(args, ("means", "arms", "high", "correlation"), "cannot go with --trace")
-        options = _given(args, *READING)
-        if args.ignore:
-            options["ignore"] = _items(args.ignore)
-        trace = read_trace(args.trace, **options)
-        print(f"Read {trace.report}.", file=sys.stderr)
-        if args.channels:
-            trace = trace.select(as_channels(_items(args.channels), trace.names))
-            print(f"Using {', '.join(trace.names)}.", file=sys.stderr)
-        return trace
-    _refuse(args, (*READING, "channels"), "needs --trace")
+        return recordings.read(args)
+    _refuse(args, recordings.OPTIONS, "needs --trace")
     model, bursts = Markov, _given(args, "correlation")
     if args.means:
         _refuse(args, ("arms", "high"), "cannot go with --means")
-        return (model if bursts else Bernoulli)(_items(args.means), **bursts)
+        return (model if bursts else Bernoulli)(as_items(args.means), **bursts)
     size = {"arms": len(paper.ARMS), "high": paper.ARMS.high[0]} | _given(args, "arms", "high")
     return (model if bursts else Bernoulli).uniform(**size, **bursts)
 
@@ -85,7 +60,7 @@ def _numbers(found: Estimate) -> dict[str, float | None]:
 
 
 def run(args: Namespace) -> None:
-    taus, arms = _items(args.tau), _arms(args)
+    taus, arms = as_items(args.tau), _arms(args)
     planned = plan(args.policies, arms, taus, **_given(args, *AXES))
     with _executor(args.scheduler) as executor:
         results = list(map(Result, planned, list(run_all(planned, executor, args.threads))))

@@ -44,6 +44,41 @@ def as_list(value: Any) -> list[Any]:
     return [as_value(item) for item in re.findall(r"""'[^']*'|"[^"]*"|[^,\s]+""", inner)]
 
 
+def as_items(words: Sequence[str]) -> list[Any]:
+    """Both `0.5 0.2` and `0.5,0.2` on a command line. A name with a space in it stays whole."""
+    return [v for w in words for v in (as_list(w) if "," in w or "[" in w else [as_value(w)])]
+
+
+def as_hertz(value: Any) -> Any:
+    """A frequency that may be typed with k, M or G, as for rtl_power.
+
+    >>> as_hertz("868.1M"), as_hertz("12.5 kHz"), as_hertz("2e6")
+    (868100000, 12500, 2000000)
+    """
+    if found := re.fullmatch(r"(?i)\s*(\d+\.?\d*) ?([kmg]?)(hz)?\s*", str(value)):
+        return as_value(f"{found[1]}e{3 * ' kmg'.index(found[2].lower() or ' ')}")
+    return as_value(value)
+
+
+def as_reading(**typed: Any) -> dict[str, Any]:
+    """Typed options for `read_trace`. Those that are None are left out.
+
+    >>> as_reading(band="868M:869M", long="none ch 3", header="no", sheet=None)
+    {'band': [868000000, 869000000], 'long': [None, 'ch', 3], 'header': False}
+    """
+    readers: dict[str, Any] = {
+        "band": lambda band: [as_hertz(f) for end in as_list(band) for f in str(end).split(":")],
+        "width": as_hertz,
+        "long": as_list,
+        "ignore": as_list,
+        "keep": as_list,
+        "separator": str,
+        "sheet": str,
+    }
+    given = {name: value for name, value in typed.items() if value is not None}
+    return {name: readers.get(name, as_value)(value) for name, value in given.items()}
+
+
 def as_channels(value: Any, names: Sequence[str]) -> list[Any]:
     """Typed channels for `select`. Numbers are names if all of them can be, else positions.
 
@@ -51,7 +86,8 @@ def as_channels(value: Any, names: Sequence[str]) -> list[Any]:
     (['11', '13'], [0, 2])
     """
     items = as_list(value)
-    return list(map(str, items)) if set(map(str, items)) <= set(names) else items
+    known = {str(as_value(name)): name for name in names} | {name: name for name in names}
+    return [known[str(item)] for item in items] if set(map(str, items)) <= set(known) else items
 
 
 def defaults(notebook: Path) -> dict[str, Any]:

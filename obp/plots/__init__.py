@@ -15,6 +15,7 @@ from obp.plots.charts import (
     scorecard,
     trace_choices,
 )
+from obp.plots.recording import recording
 
 __all__ = [
     "against_bounds",
@@ -26,6 +27,7 @@ __all__ = [
     "draw_lines",
     "fairness",
     "lines",
+    "recording",
     "regret",
     "rewards",
     "scorecard",

@@ -1,14 +1,23 @@
-"""What one cell of a trace can mean."""
+"""What the cells of a trace can mean."""
 
 import math
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-MISSING = ["", "nan", "-nan", "nan(ind)", "-nan(ind)", "na", "n/a", "#n/a", "null", "none", "<na>"]
-MISSING += ["1.#ind", "-1.#ind", "1.#qnan", "1.#inf", "-1.#inf", "-", "?"]
+import numpy as np
+import pandas as pd
+
+NUMBER, STATE, MISSING, TIME, TEXT = range(5)  # a STATE is a word such as idle
+
 TRUTH = {"true": 1.0, "false": 0.0}
 STATES = {"idle": 1.0, "free": 1.0, "available": 1.0, "busy": 0.0, "occupied": 0.0}
 
+_MISSING = re.compile(
+    r"|[-?]|n/?a|null|none|<na>|missing"
+    r"|[+-]?(nan(\(\w*\))?|∞|1[.,](#\w*|\$))"  # as C libraries print them, on Windows too
+    r"|#(n/a|name\?|num!|value!|div/0!)"  # as spreadsheets do
+)
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)", re.ASCII)
 _MOMENT = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ t_].*)?|\d+:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?"
@@ -16,29 +25,63 @@ _MOMENT = re.compile(
 
 
 class Cell(NamedTuple):
-    """`kind` is "number", "state" (a word such as idle), "missing", "time" or "text"."""
-
-    kind: str
+    kind: int
     value: float = math.nan
 
     @property
     def is_value(self) -> bool:
-        return self.kind in ("number", "state", "missing")
+        return self.kind < TIME
 
 
+@lru_cache(maxsize=2**14, typed=True)
 def parse(raw: Any) -> Cell:
     """
-    >>> parse(" 1,0 "), parse("BUSY").kind, parse("-inf").kind
-    (Cell(kind='number', value=1.0), 'state', 'missing')
+    >>> parse(" 1,0 ").value, parse("BUSY").kind == STATE, parse("-1.#J").kind == MISSING
+    (1.0, True, True)
     """
     text = str(raw).strip().lower().replace("\N{MINUS SIGN}", "-")
-    if text in MISSING:
-        return Cell("missing")
-    if text in TRUTH:
-        return Cell("number", TRUTH[text])
-    if text in STATES:
-        return Cell("state", STATES[text])
     if _NUMBER.fullmatch(text):
         value = float(text.replace(",", "."))
-        return Cell("number", value) if math.isfinite(value) else Cell("missing")
-    return Cell("time" if _MOMENT.fullmatch(text) else "text")
+        return Cell(NUMBER, value) if math.isfinite(value) else Cell(MISSING)
+    if text in TRUTH:
+        return Cell(NUMBER, TRUTH[text])
+    if text in STATES:
+        return Cell(STATE, STATES[text])
+    if _MISSING.fullmatch(text):
+        return Cell(MISSING)
+    return Cell(TIME if _MOMENT.fullmatch(text) else TEXT)
+
+
+def _finite(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    values = cells.astype(float)
+    finite = np.isfinite(values)
+    return np.where(finite, values, np.nan), np.where(finite, NUMBER, MISSING).astype(np.int8)
+
+
+def parse_all(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's value (NaN if it has none) and kind."""
+    if cells.dtype.kind in "biuf":
+        return _finite(cells)
+    codes, distinct = pd.factorize(cells.ravel())
+    distinct = np.append(distinct, "nan")  # NaN and None have code -1
+    try:
+        if "_" in "".join(distinct):  # Python would read 1_0 as ten
+            raise ValueError
+        values, kinds = _finite(distinct)
+    except (ValueError, TypeError):
+        parsed = [parse(cell) for cell in distinct]
+        values = np.array([cell.value for cell in parsed])
+        kinds = np.array([cell.kind for cell in parsed], np.int8)
+    return values[codes].reshape(cells.shape), kinds[codes].reshape(cells.shape)
+
+
+def as_name(raw: Any) -> str:
+    """A cell as a name. A number has the same one however it is written.
+
+    >>> as_name(" 11.0"), as_name("868,10"), as_name(" ch 1 ")
+    ('11', '868.1', 'ch 1')
+    """
+    cell = parse(raw)
+    if cell.kind == MISSING:
+        return ""
+    return f"{cell.value:.15g}" if cell.kind == NUMBER else str(raw).strip()

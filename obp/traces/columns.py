@@ -1,36 +1,43 @@
-"""Tell a table's channels from its header row and its index and timestamp columns."""
+"""Tell a table's channels from its header row, and from its counters, clocks and settings."""
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from obp.traces.cells import parse
-from obp.traces.tables import SAMPLE, Table
+from obp.basics import checks
+from obp.traces.cells import MISSING, TEXT, TIME
+from obp.traces.tables import Table
 
-_LABEL_WORDS = {"index", "idx", "id", "time", "timestamp", "timeslot", "date", "datetime", "slot"}
-_LABEL_WORDS |= {"round", "row", "sample", "seq", "step", "frame", "epoch", "t", "ts", "unnamed"}
+CLOCKS = {"time", "timestamp", "timeslot", "date", "datetime", "slot", "round", "row", "sample"}
+CLOCKS |= {"seq", "step", "frame", "epoch", "t", "ts", "sweep", "counter", "tick", "ticks", "asn"}
+CLOCKS |= {"ms", "millis", "milliseconds", "microseconds", "sec", "seconds", "minute", "hour"}
+_LABELS = CLOCKS | {"index", "idx", "id", "unnamed"}
+_SETTINGS = {"gain", "lna", "vga", "freq", "frequency", "hz", "bandwidth", "rbw", "span", "rate"}
+_SETTINGS |= {"samples", "node", "tx", "txpower", "threshold", "temp", "temperature", "battery"}
+_SETTINGS |= {"lat", "latitude", "lon", "longitude", "altitude", "attenuation", "ref", "reference"}
 SUMMARIES = {"total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max"}
 
 
-def numbers(column: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each cell's value (NaN if it has none), whether it is a state word, whether it is text."""
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        values = column.to_numpy(float, copy=True)
-        values[np.isinf(values)] = np.nan
-        return values, np.zeros(len(values), bool), np.zeros(len(values), bool)
-    codes, distinct = pd.factorize(column)  # NaN gets code -1: the extra cell at the end
-    cells = [*map(parse, distinct), parse("")]
-    kinds = np.array([cell.kind for cell in cells])
-    values = np.array([cell.value for cell in cells])
-    return values[codes], (kinds == "state")[codes], np.isin(kinds, ("text", "time"))[codes]
+def words(name: str) -> list[str]:
+    """
+    >>> words("timeStamp_ms2")
+    ['time', 'stamp', 'ms', '2']
+    """
+    return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def named(name: str, vocabulary: set[str]) -> bool:
+    """Whether a name has one of these words, and no number, as a channel's name would."""
+    return not vocabulary.isdisjoint(words(name)) and not re.search(r"\d", name)
+
+
+def binary(values: np.ndarray) -> bool:
+    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
 
 
 def _counts(values: np.ndarray, measured: bool) -> bool:
     """Whether numbers run like a counter or a clock, rather than like a channel."""
-    values = values[~np.isnan(values)]
     if len(values) < 2 or values.min() < 0:
         return False
     steps = np.diff(values)
@@ -44,65 +51,116 @@ def _counts(values: np.ndarray, measured: bool) -> bool:
     return max(rising, falling) >= 10 and min(rising, falling) <= 0.05 * max(rising, falling)
 
 
-def is_label(column: pd.Series, name: str | None, measured: bool, at_edge: bool) -> bool:
-    """Whether a column is an index, a timestamp or other bookkeeping. Judged on its start."""
-    start = column.iloc[: 50 * SAMPLE]
-    values, _, text = numbers(start)
-    if np.isnan(values).all() and not text.any():
-        return not name and bool(column.isna().all())
-    if text.sum() > len(start) / 2:  # a few unknown words are more likely a channel, misspelt
-        times = sum(parse(cell).kind == "time" for cell in start[:SAMPLE])
-        if times or start.nunique() > min(4, len(start) / 2) or start.nunique() == 1:
+def _ticks(values: np.ndarray) -> bool:
+    """Whether numbers mostly rise by one same step, as a counter that wraps around does."""
+    steps = np.diff(values)
+    return len(steps) >= 10 and np.isclose(steps, abs(np.median(steps)) or np.nan).mean() > 0.7
+
+
+def _is_label(table: Table, k: int, start: int, measured: bool, at_edge: bool) -> bool:
+    """Whether column `k`, from row `start` on, is plainly an index, a clock, text or a total."""
+    name, kinds = table.name(k), table.kinds[start:, k]
+    if (kinds == MISSING).all():
+        return not name and not "".join(map(str, table.head.cells[start:, k])).strip()
+    if (kinds >= TIME).sum() > len(kinds) / 2:  # a few unknown words are more likely misspelt
+        distinct = len(set(table.head.cells[start:, k]))
+        if (kinds == TIME).any() or distinct > min(4, len(kinds) / 2) or distinct == 1:
             return True
-    words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name or "").lower())
-    named = not _LABEL_WORDS.isdisjoint(words) and not any(map(str.isdigit, words))
-    named = named or words[:1] == ["unnamed"] or name == "" or " ".join(words) in SUMMARIES
-    binary = np.isin(values[~np.isnan(values)], (0, 1)).all() and not text.any()
-    if named and (len(start) <= 2 if binary else at_edge or not measured):
-        return True
-    numbered_channel = name is not None and re.fullmatch(r"(?i)ch[a-z]*\W*_?\d+", name)
-    return not numbered_channel and (at_edge or not measured) and _counts(values, measured)
+    if measured and not at_edge:
+        return False
+    values = table.values[start:, k][kinds < MISSING]
+    unnamed = words(name)[:1] == ["unnamed"] or (table.names is not None and not name)
+    if unnamed or named(name, _LABELS) or " ".join(words(name)) in SUMMARIES:
+        if binary(values) and (kinds < TIME).all():
+            return len(kinds) <= 2
+        if not (values < 0).any() or (np.diff(values) > 0).all() or named(name, SUMMARIES):
+            return True
+    return not _numbered(name) and _counts(values, measured)
 
 
-def labels(table: Table, measured: bool, known: Iterable[int] = ()) -> list[int]:
-    """The columns that are not channels. Among measurements they must stand at either edge."""
-    count = table.body.shape[1]
-    names: list[Any] = table.names or [None] * count
+def _numbered(name: str) -> bool:
+    """Whether a name is like ch1, or a frequency."""
+    return bool(re.fullmatch(r"(?i)ch[a-z]*\W*_?\d+|[\d.,]{3,} ?([kmg]?hz)?", name))
+
+
+def labels(table: Table, measured: bool, known: Iterable[int] = (), start: int = 0) -> list[int]:
+    """The columns that are plainly not channels. Among measurements, those at either edge."""
     found = set(known)
-    for order in (range(count), range(count - 1, -1, -1)):
+    for order in (range(table.width), range(table.width - 1, -1, -1)):
         at_edge = True
         for k in order:
-            if k in found or is_label(table.body[k], names[k], measured, at_edge):
+            if k in found or _is_label(table, k, start, measured, at_edge):
                 found.add(k)
+            elif order.step < 0 or table.width > 2 * checks.MAX_ARMS:  # the columns are slots
+                break
             else:
                 at_edge = False
-            if not at_edge and order.step < 0:
-                break
     return sorted(found)
 
 
+def holds_levels(table: Table) -> bool:
+    """Whether most of what could be channels holds other numbers than 0 and 1."""
+    rest = np.delete(table.values[1:], labels(table, False, start=len(table.values) > 2), axis=1)
+    return bool(((rest != 0) & (rest != 1) & ~np.isnan(rest)).any(axis=0).sum() > rest.shape[1] / 2)
+
+
+def suspects(table: Table, channels: list[int], measured: bool) -> tuple[list[int], list[int]]:
+    """Among `channels`, those with two signs of being something else, and those with just one.
+
+    The signs: the name of a clock or a setting; counting; values unlike the others'.
+    """
+    series = {k: table.values[:, k][table.kinds[:, k] < MISSING] for k in channels}
+    series = {k: values for k, values in series.items() if len(values)}
+    varied = [values for values in series.values() if np.ptp(values)]
+    decibels = any(np.median(values) < 0 for values in varied)
+    ratios = sum(values.max() <= 1 for values in varied) > len(varied) / 2
+    low = min((values.min() for values in varied), default=-np.inf)
+    high = max((values.max() for values in varied), default=np.inf)
+    signs = {}
+    for k, values in series.items():
+        if _numbered(table.name(k)):
+            continue
+        called = named(table.name(k), _LABELS | _SETTINGS)
+        steady = len(values) > 2 and not np.ptp(values)
+        if measured:
+            far = steady and len(values) >= 10 and not 2 * low - high <= values[0] <= 2 * high - low
+            apart = far or (values.min() >= 0 if decibels else ratios and values.min() > 1)
+            counting = _counts(values, True) or _ticks(values)
+            signs[k] = sum(map(bool, (called, counting, apart or (called and steady))))
+        elif binary(values):
+            signs[k] = int(called and len(values) > 2 and (np.diff(values) >= 0).all())
+        else:  # no states in any case, so a lone sign is left to the error about its values
+            signs[k] = 2 * (called or _ticks(values))
+    return [k for k in signs if signs[k] > 1], [k for k in signs if signs[k] == 1]
+
+
 def first_row_is_header(table: Table, measured: bool) -> bool:
-    """Whether the first row numbers the channels (0, 1, 2 or 11, 12, 13) instead of being data."""
-    if len(table.body) < 2:
+    """Whether the first row numbers the channels (0, 1, 2 or 868.1, 868.3) and is no data."""
+    if len(table.values) < 2:
         return False
-    rest = Table(table.body.iloc[1:], None, table.lines[1:])
-    channels = table.body.columns.difference(labels(rest, measured))
-    first = numbers(table.body.iloc[0][channels].astype(object))[0]
-    if len(first) < 2 or len(set(first)) < len(first) or not (first >= 0).all():
+    others = labels(table, measured, start=1)
+    first = np.delete(table.values[0], others)
+    titled = (table.kinds[0] == TEXT) & (table.kinds[1:] != TEXT).all(axis=0)
+    if titled[others].any():  # such as "time" over the clock
+        return True
+    if not len(first) or len(set(first)) < len(first) or not (first >= 0).all():
         return False
     if not measured:  # distinct, and a single odd value among 0 and 1 only if it counts up
         return (first > 1).sum() > 1 or first.tolist() in ([0, 1, 2], [1, 2])
-    below = np.concatenate([numbers(rest.body[k].iloc[: 50 * SAMPLE])[0] for k in channels])
+    below = np.delete(table.values[1:], others, axis=1)
     below = below[~np.isnan(below)]
-    if not below.size or (first % 1).any():
+    if not below.size:
         return False
-    counting = len(first) > 2 and np.ptp(np.diff(first)) == 0 and first[1] > first[0]
     beyond = first.max() > 1 and below.max() <= 1  # above ratios, or levels in dBm
-    if beyond or first.min() > below.max() + 10 * np.ptp(below) > below.max():
+    far = first.min() > below.max() + 10 * np.ptp(below) > below.max()
+    if len(first) > 1 and (beyond or far):
         return True
-    if counting and (len(first) > 3 or first[1] - first[0] == 1):
+    steps = np.diff(first)
+    even = len(first) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01)
+    above = first.min() > below.max() and (steps > 0).all() and below.size > 8 and len(first) > 1
+    if beyond or far or above or (even and (len(first) > 3 or steps[0] == 1)):
         raise ValueError(
-            f"{table.unit} {table.lines[0]} could be channel numbers or measurements: "
-            "give header=True or header=False"
+            f"{table.unit} {table.head.lines[0]} could be the channels' numbers or frequencies, "
+            "or measurements: give header=True or header=False"
         )
     return False

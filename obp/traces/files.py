@@ -1,40 +1,50 @@
-"""From a file's bytes to lines of text, or an array: compression, encodings and spreadsheets."""
+"""From a file's bytes to pieces of text, or an array. Text is never held whole."""
 
 import codecs
-import csv
 import gzip
 import io
-import zipfile
+import re
 import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from tqdm import tqdm
 
 from obp.basics import checks
+from obp.basics.jit import talkative
+from obp.traces import formats, workbooks
+
+PIECE = 2**17  # characters read at a time
+LONGEST_LINE = 2**24
 
 
-def _bytes(path: Path) -> bytes:
-    if not path.exists():
-        raise FileNotFoundError(f"there is no trace file {path}")
-    if path.is_dir():
-        raise ValueError("this is a folder, not a file")
-    checks.memory("the file", path.stat().st_size, "split the trace")
-    raw = path.read_bytes()
-    if raw.startswith(b"\x1f\x8b"):
+class _Metered(io.RawIOBase):
+    """Counts what is read from `stream`, and stops at the size limit."""
+
+    def __init__(self, stream: Any, what: str, tell: Callable[[int], Any] = int) -> None:
+        self.stream, self.what, self.tell_progress, self.size = stream, what, tell, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
         try:
-            with gzip.open(io.BytesIO(raw)) as stream:
-                raw = stream.read(checks.MAX_BYTES + 1)
-        except (OSError, EOFError, zlib.error) as error:
+            count = self.stream.readinto(buffer)
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise ValueError(f"the gzip file is damaged or cut short ({error})") from None
-        checks.memory("the unpacked file", len(raw), "split the trace")
-    return raw
+        self.size += count
+        checks.memory(self.what, self.size, "split the trace")
+        self.tell_progress(count)
+        return count
 
 
-def _decode(raw: bytes) -> str:
-    start = raw[:4096]
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif start.count(0) > len(start) / 3:  # UTF-16 without its mark: every other byte is zero
         encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
@@ -42,53 +52,55 @@ def _decode(raw: bytes) -> str:
         encodings = ["utf-8", "cp1252"]
     for encoding in encodings:
         try:
-            text = raw.decode(encoding)
+            text = codecs.getincrementaldecoder(encoding)().decode(start)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            return text.replace("\ufeff", "").rstrip("\x1a")
-    raise ValueError("this is not text in UTF-8, UTF-16 or Windows-1252, nor .xlsx or .npy")
+        if not re.search(r"[\x00-\x08\x0e-\x19\x7f]", text):
+            return encoding
+    raise ValueError(formats.NOT_TEXT)
 
 
-def _sheet(raw: bytes, sheet: str | None) -> str:
-    """One worksheet as tab-separated text, with a line for each of its rows."""
-    import openpyxl
+def _pieces(text: io.TextIOWrapper) -> Iterator[str]:
+    """Each ends where a line does."""
+    while piece := text.read(PIECE):
+        rest = text.readline(LONGEST_LINE)
+        if len(rest) == LONGEST_LINE:
+            raise ValueError(
+                f"a line has over {LONGEST_LINE:,} characters: give each slot a line of its own"
+            )
+        yield (piece + rest).replace("\ufeff", "").rstrip("\x1a")
 
+
+def _array(content: bytes) -> np.ndarray:
     try:
-        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-    except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
-        raise ValueError(f"this is a zip file, but not a readable .xlsx ({error})") from None
-    texts = {}
-    for name in [checks.choice("sheet", sheet, book.sheetnames)] if sheet else book.sheetnames:
-        page, text = book[name], io.StringIO()
-        if page not in book.worksheets:  # a chart
-            continue
-        page.reset_dimensions()  # some programs record a wrong size
-        rows = [
-            ["" if cell is None else " ".join(str(cell).split()) for cell in row]
-            for row in page.iter_rows(values_only=True)
-        ]
-        width = max(map(len, rows), default=0)
-        csv.writer(text, delimiter="\t").writerows(r + [""] * (width + 1 - len(r)) for r in rows)
-        if any(map(any, rows)):
-            texts[name] = text.getvalue()
-    if len(texts) > 1:
-        raise ValueError(f"the workbook has several sheets; give sheet= one of {list(texts)}")
-    return "".join(texts.values())
+        return np.load(io.BytesIO(content), allow_pickle=False)
+    except (ValueError, EOFError, MemoryError) as error:
+        raise ValueError(f"the .npy file is cut short or holds objects ({error})") from None
 
 
-def load(path: Path, sheet: str | None) -> tuple[list[str] | np.ndarray, bool]:
-    """The file's lines or its array, and whether it is a workbook, as told from its content."""
-    raw = _bytes(path)
-    spreadsheet = raw.startswith(b"PK\x03\x04")
-    if sheet is not None and not spreadsheet:
-        raise ValueError("sheet applies only to .xlsx files")
-    if raw.startswith(b"\x93NUMPY"):
-        try:
-            return np.load(io.BytesIO(raw), allow_pickle=False), False
-        except (ValueError, EOFError) as error:
-            raise ValueError(f"the .npy file is cut short or holds objects ({error})") from None
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("this is an old .xls or an encrypted workbook; save it as .xlsx or .csv")
-    text = _sheet(raw, sheet) if spreadsheet else _decode(raw)
-    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), spreadsheet
+@contextmanager
+def opened(path: Path, sheet: str | None) -> Iterator[tuple[Iterator[str] | np.ndarray, bool]]:
+    """The file's text or its array, and whether it is a workbook, as told from its content."""
+    if not path.exists():
+        raise FileNotFoundError(f"there is no trace file {path}")
+    if path.is_dir():
+        raise ValueError("this is a folder, not a file")
+    size = path.stat().st_size
+    checks.memory("the file", size, "split the trace")
+    quiet = not talkative()
+    bar = tqdm(total=size, unit="B", unit_scale=True, delay=1, leave=False, disable=quiet)
+    with bar, path.open("rb") as file:
+        stream = io.BufferedReader(_Metered(file, "the file", bar.update), PIECE)
+        if stream.peek().startswith(b"\x1f\x8b"):
+            unpacked = _Metered(gzip.GzipFile(fileobj=stream), "the unpacked file")
+            stream = io.BufferedReader(unpacked, PIECE)
+        start = stream.peek()
+        formats.refuse_by_start(start)
+        if start.startswith(b"PK\x03\x04"):
+            yield workbooks.text(io.BytesIO(stream.read()), sheet), True
+        elif sheet is not None:
+            raise ValueError("sheet applies only to .xlsx files")
+        elif start.startswith(b"\x93NUMPY"):
+            yield _array(stream.read()), False
+        else:  # a stray byte further on is kept visible, and refused if it stands in a value
+            yield _pieces(io.TextIOWrapper(stream, _encoding(start), "backslashreplace")), False

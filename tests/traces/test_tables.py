@@ -28,16 +28,6 @@ LABELS = {
 }
 
 
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    def save(content, name="trace.csv"):
-        path = tmp_path_factory.getbasetemp() / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize("sign", [",", ";", "\t", " ", "   ", ", "])
 @given(
     words=st.sampled_from(WORDS),
@@ -118,10 +108,11 @@ def test_units_and_totals_are_no_slots(saved, above, below):
 def test_ignore_adds_to_the_columns_found_and_counts_as_the_report_does(saved):
     rows = "".join(f"{1_700_000_000 + i},7,{i},{-90 + i % 2 * 20},-60,-70\n" for i in range(20))
     path = saved(f"when,node,seq,a,b,Average\n{rows}")
-    report = obp.read_trace(path, "below", threshold=-80).report
+    assert obp.read_trace(path, "below", threshold=-80).names == ("a", "b")
+    for ignore in "b", [5], np.array([2, 5]):
+        assert obp.read_trace(path, "below", threshold=-80, ignore=ignore).names == ("a",)
+    report = obp.read_trace(path, "below", threshold=-80, keep=["node", 3]).report
     assert "(node, seq, a, b)" in report and "never available: node, seq, b" in report
-    for ignore in "node", [2], np.array([2, 3]):
-        assert obp.read_trace(path, "below", threshold=-80, ignore=ignore).names == ("a", "b")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a named pipe")

@@ -1,0 +1,52 @@
+"""The command line's options for reading a recording."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from obp.arms import Trace
+from obp.notebook.parameters import as_channels, as_items, as_reading
+from obp.traces.reader import read_trace
+from obp.traces.states import IF_MISSING
+
+_LISTS = ("band", "long", "ignore", "keep")
+_READING = ["available", "threshold", "missing", "width"]
+_READING += ["header", "transpose", "separator", "sheet"]
+OPTIONS = (*_READING, *_LISTS, "channels", "picture")
+
+
+def add_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("a trace: a table, a sweep file or a long log").add_argument
+    flag = argparse.BooleanOptionalAction
+    add("--trace", metavar="FILE", help="text, .gz, .xlsx or .npy")
+    add("--available", metavar="WHAT", help="1 (default), 0, below or above")
+    add("--threshold", metavar="LEVEL", help="for measurements")
+    add("--missing", metavar="HOW", help=", ".join(IF_MISSING))
+    add("--band", nargs="+", metavar="HZ", help="of a sweep, keep LOW HIGH, such as 868M 869M")
+    add("--width", metavar="HZ", help="of a sweep, merge bins into channels this wide")
+    add("--long", nargs="+", metavar="COLUMN", help="a log's SLOT (or none) CHANNEL VALUE")
+    add("--channels", nargs="+", metavar="NAME", help="use only these, by name or position from 0")
+    add("--ignore", nargs="+", metavar="NAME", help="columns to skip, by name or number from 1")
+    add("--keep", nargs="+", metavar="NAME", help="columns that are channels despite their looks")
+    add("--header", action=flag, help="whether the first row holds names")
+    add("--transpose", action=flag, help="whether rows are channels")
+    add("--separator", metavar="SIGN", help="comma, semicolon, tab, space or bar")
+    add("--sheet", metavar="NAME", help="the worksheet of an .xlsx file")
+    add("--picture", type=Path, metavar="FILE", help="draw the recording, as .png, .pdf or .svg")
+
+
+def read(args: argparse.Namespace) -> Trace:
+    typed = vars(args)
+    lists = {name: as_items(typed[name]) for name in _LISTS if typed[name] is not None}
+    if args.picture and args.picture.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"--picture must end in .png, .pdf or .svg, not {args.picture.name!r}")
+    trace = read_trace(args.trace, **as_reading(**{n: typed[n] for n in _READING}, **lists))
+    print(f"Read {trace.report}.", file=sys.stderr)
+    if args.channels:
+        trace = trace.select(as_channels(as_items(args.channels), trace.names))
+        print(f"Using {', '.join(trace.names)}.", file=sys.stderr)
+    if args.picture:
+        from obp.plots import recording
+
+        recording(trace).savefig(args.picture, dpi=150)
+    return trace

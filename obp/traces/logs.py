@@ -1,0 +1,172 @@
+"""Read a long log, with a row for each measurement. A k7 file is one."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from obp.basics import checks
+from obp.traces.cells import NUMBER, as_name, parse, parse_all
+from obp.traces.states import ABSENT, Grid, Judge
+from obp.traces.tables import Block, Table
+
+K7 = (None, "channel", "pdr")
+
+
+class Passes:
+    """Numbers the passes through some items. A new pass begins when an item repeats.
+
+    >>> Passes()("abcbaa").tolist()
+    [0, 0, 0, 1, 1, 2]
+    """
+
+    def __init__(self) -> None:
+        self.number = 0
+        self.seen: set[Any] = set()
+
+    def __call__(self, items: Iterable[Any]) -> np.ndarray:
+        numbers = []
+        for item in items:
+            if item in self.seen:
+                self.number, self.seen = self.number + 1, set()
+            self.seen.add(item)
+            numbers.append(self.number)
+        return np.array(numbers, int)
+
+
+def is_k7(table: Table) -> bool:
+    return {"src", "dst", "channel", "pdr"} <= set(table.names or [])
+
+
+def _check_link(table: Table, block: Block, path: Path | None) -> None:
+    """The rows of several links would mix into channels that no link had."""
+    ends = [table.find(name, "long") for name in ("src", "dst")]
+    link = [as_name(cell) for cell in table.head.cells[0, ends]]
+    if all({*map(as_name, set(block.cells[:, k]))} == {e} for k, e in zip(ends, link, strict=True)):
+        return
+    src, dst = (end if parse(end).kind == NUMBER else repr(end) for end in link)
+    load = f"log = pd.read_csv({str(path)!r}, skiprows={table.head.lines[0] - 2})\n" if path else ""
+    raise ValueError(
+        f"this k7 log holds several links, and a trace is one link's. Pick one in Python:\n"
+        f"import obp, pandas as pd\n{load}"
+        f"link = log[(log.src == {src}) & (log.dst == {dst})]\n"
+        'trace = obp.read_trace(link, "above", threshold=0.9, missing="busy")'
+    )
+
+
+class _Slots:
+    """Gives each slot a number to sort by: its own, its ISO time, or else its first appearance."""
+
+    def __init__(self, first: Any) -> None:
+        self.seen: dict[str, int] = {}
+        self.numbered = parse(first).kind == NUMBER
+        self.timed = not self.numbered and not np.isnan(self._times(np.array([first]))[0])
+
+    @staticmethod
+    def _times(cells: np.ndarray) -> np.ndarray:
+        text = pd.Series(cells).astype(str).str.strip()
+        times = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
+        return (times - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
+
+    def __call__(self, cells: np.ndarray) -> np.ndarray:
+        if self.numbered or self.timed:
+            return parse_all(cells)[0] if self.numbered else self._times(cells)
+        names = map(as_name, cells)
+        return np.array([self.seen.setdefault(n, len(self.seen)) if n else np.nan for n in names])
+
+
+def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid, list[str]]:
+    if not isinstance(long, list | tuple) or len(long) != 3:
+        raise ValueError(f"long must name three columns, (slot, channel, value), not {long!r}")
+    s = None if long[0] is None else table.find(long[0], "long")
+    c, v = (table.find(column, "long") for column in long[1:])
+    if len({s, c, v}) < 3:
+        raise ValueError(f"long must name three different columns, not {long!r}")
+    passes, slots = Passes(), _Slots(table.head.cells[0, s or 0])
+    channels: dict[str, int] = {}
+    parts, rows = [], 0
+    for block in table.blocks():
+        if is_k7(table):
+            _check_link(table, block, path)
+
+        def where(row: Any, k: int = v, lines: np.ndarray = block.lines) -> str:
+            return f"{table.unit} {lines[row]}, {table.column(k)}"
+
+        index, distinct = pd.factorize(block.cells[:, c], use_na_sentinel=False)
+        names = [as_name(cell) for cell in distinct]
+        if "" in names:
+            raise ValueError(
+                f"{where(np.argmax(index == names.index('')), c)}: no channel is given"
+            )
+        channel = np.array([channels.setdefault(name, len(channels)) for name in names])[index]
+        if len(channels) > checks.MAX_ARMS:
+            raise ValueError(
+                f"{table.column(c)} holds over {checks.MAX_ARMS:,} channels, which is the limit: "
+                "keep the rows of fewer, or check the order in long=(slot, channel, value)"
+            )
+        keys = passes(channel.tolist()) if s is None else slots(block.cells[:, s])
+        if s is not None and np.isnan(keys).any():
+            raise ValueError(f"{where(np.isnan(keys).argmax(), s)}: this is no slot like the first")
+        keys, slot = np.unique(keys, return_inverse=True)
+        small = _narrow(slot), _narrow(channel), _narrow(block.lines)
+        parts.append((keys, *small, judge(block.cells[:, v], where)))
+        rows += len(slot)
+    names = list(channels)
+    if all(parse(name).kind == NUMBER for name in names):
+        names.sort(key=float)
+    keys = np.unique(np.concatenate([part[0] for part in parts]))
+    if len(keys) == rows and s is not None and len(names) > 1:
+        raise ValueError(
+            f"each row has its own value in {table.column(s)}, so no two channels share a slot. "
+            f"To begin a slot whenever a channel repeats, give long={(None, *long[1:])}"
+        )
+    by = "a new slot when a channel repeats" if s is None else f"slots in {table.column(s)}"
+    table.notes.append(
+        f"a long log: {by}, channels in {table.column(c)}, values in {table.column(v)}"
+    )
+    position = np.argsort([channels[name] for name in names])
+    return _pivot(table, parts, keys, position, names, in_order=bool(slots.seen)), names
+
+
+def _narrow(numbers: np.ndarray) -> np.ndarray:
+    return numbers.astype(np.min_scalar_type(numbers.max()))
+
+
+def _pivot(
+    table: Table,
+    parts: list[Any],
+    keys: np.ndarray,
+    position: np.ndarray,
+    names: list[str],
+    in_order: bool,
+) -> Grid:
+    """With `in_order`, slots are numbered as they first appear, and every channel must agree."""
+    shape, unset = (len(keys), len(names)), -1
+    checks.memory("the table of slots and channels", shape[0] * shape[1], "split the log")
+    codes, latest = np.full(shape, unset, np.int8), np.full(len(names), -1)
+    levels = None if parts[0][-1].levels is None else np.full(shape, np.nan, np.float32)
+    while parts:
+        own_keys, slot, channel, lines, grid = parts.pop(0)
+        slot, channel = np.searchsorted(keys, own_keys)[slot], position[channel]
+        again = (codes[slot, channel] != unset) | pd.Index(slot * shape[1] + channel).duplicated()
+        if again.any():
+            raise ValueError(
+                f"{table.unit} {lines[again.argmax()]}: channel {names[channel[again.argmax()]]!r} "
+                "is measured twice in one slot. Keep one of the two rows or, if the slots' column "
+                "is too coarse, put None for it in long"
+            )
+        if in_order:
+            before = pd.Series(slot).groupby(channel).shift().fillna(pd.Series(latest[channel]))
+            if (late := slot < before.to_numpy()).any():
+                raise ValueError(
+                    f"{table.unit} {lines[late.argmax()]}: the order of the slots is unclear. "
+                    "Sort the rows by slot, or write slots as numbers or as 2026-03-01T10:00:00"
+                )
+            np.maximum.at(latest, channel, slot)
+        codes[slot, channel] = grid.codes
+        if levels is not None:
+            levels[slot, channel] = grid.levels
+    codes[codes == unset] = ABSENT
+    return Grid(codes, levels)
