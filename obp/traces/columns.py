@@ -7,7 +7,7 @@ import numpy as np
 
 from obp.basics import checks
 from obp.traces.cells import MISSING, TEXT, TIME
-from obp.traces.tables import Table
+from obp.traces.tables import SUMMARIES, Table
 
 CLOCKS = {"time", "timestamp", "timeslot", "date", "datetime", "slot", "round", "row", "sample"}
 CLOCKS |= {"seq", "step", "frame", "epoch", "t", "ts", "sweep", "counter", "tick", "ticks", "asn"}
@@ -16,7 +16,6 @@ _LABELS = CLOCKS | {"index", "idx", "id", "unnamed"}
 _SETTINGS = {"gain", "lna", "vga", "freq", "frequency", "hz", "bandwidth", "rbw", "span", "rate"}
 _SETTINGS |= {"samples", "node", "tx", "txpower", "threshold", "temp", "temperature", "battery"}
 _SETTINGS |= {"lat", "latitude", "lon", "longitude", "altitude", "attenuation", "ref", "reference"}
-SUMMARIES = {"total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max"}
 
 
 def words(name: str) -> list[str]:
@@ -136,11 +135,11 @@ def suspects(table: Table, channels: list[int], measured: bool) -> tuple[list[in
 
 def first_row_is_header(table: Table, measured: bool) -> bool:
     """Whether the first row numbers the channels (0, 1, 2 or 868.1, 868.3) and is no data."""
-    if len(table.values) < 2:
-        return False
+    if len(table.values) < 2:  # with a text in it, a lone row is a header with nothing under it
+        return bool((table.kinds == TEXT).any())
     others = labels(table, measured, start=1)
     first = np.delete(table.values[0], others)
-    titled = (table.kinds[0] == TEXT) & (table.kinds[1:] != TEXT).all(axis=0)
+    titled = (table.kinds[0] == TEXT) & ((table.kinds[1:] == TEXT).mean(axis=0) < 0.5)
     if titled[others].any():  # such as "time" over the clock
         return True
     if not len(first) or len(set(first)) < len(first) or not (first >= 0).all():

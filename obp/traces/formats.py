@@ -26,7 +26,10 @@ SIGNATURES = {
     b"\x28\xb5\x2f\xfd": ("a Zstandard archive", _UNPACK),
     b"7z\xbc\xaf": ("a 7-Zip archive", _UNPACK),
 }
-NOT_TEXT = f"this is not text in UTF-8, UTF-16 or Windows-1252, nor .xlsx or .npy; {RAW}"
+NOT_TEXT = (
+    "this is not text in UTF-8, UTF-16 or Windows-1252, nor .xlsx or .npy. If it is text, save it "
+    f"as UTF-8; {RAW}"
+)
 
 
 def refuse_by_start(start: bytes) -> None:

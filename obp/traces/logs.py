@@ -88,6 +88,9 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
     channels: dict[str, int] = {}
     parts, rows = [], 0
     for block in table.blocks():
+        block = table.without_totals(block, 0)
+        if not len(block.lines):
+            continue
         if is_k7(table):
             _check_link(table, block, path)
 
@@ -108,11 +111,13 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
             )
         keys = passes(channel.tolist()) if s is None else slots(block.cells[:, s])
         if s is not None and np.isnan(keys).any():
-            raise ValueError(f"{where(np.isnan(keys).argmax(), s)}: this is no slot like the first")
+            raise ValueError(f"{where(np.isnan(keys).argmax(), s)}: the slot is missing or garbled")
         keys, slot = np.unique(keys, return_inverse=True)
         small = _narrow(slot), _narrow(channel), _narrow(block.lines)
         parts.append((keys, *small, judge(block.cells[:, v], where)))
         rows += len(slot)
+    if not parts:
+        raise ValueError("there are no data rows")
     names = list(channels)
     if all(parse(name).kind == NUMBER for name in names):
         names.sort(key=float)

@@ -1,9 +1,11 @@
 """From values to states: the polarity, the threshold and what is missing."""
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from obp.basics import checks
 from obp.traces.cells import MISSING, NUMBER, STATE, TIME, parse_all
@@ -51,6 +53,17 @@ def suggest(levels: np.ndarray) -> float:
     return round(float(values[best : best + 2].mean()), digits)
 
 
+def _thousands(cells: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Cells like 1,234, if every comma stands so and there are numbers like 987 as well."""
+    if cells.dtype != object or not (values >= 100).any():
+        return np.zeros(1, bool)
+    texts = [cell for cell in pd.unique(cells.ravel()) if isinstance(cell, str)]
+    commas = [text for text in texts if "," in text]
+    grouped = all(re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", text) for text in commas)
+    hundreds = any(re.fullmatch(r"\s*\d{3}\s*", text) for text in texts)
+    return cells == commas[0] if commas and grouped and hundreds else np.zeros(1, bool)
+
+
 class Judge:
     """Turns block after block of cells into a `Grid`, and remembers what was wrong with them."""
 
@@ -81,6 +94,11 @@ class Judge:
             raise ValueError(
                 f"{where(*first(text))}: {str(cells[first(text)]).strip()[:40]!r} is not a number, "
                 f"true/false, idle/busy or free/occupied.{self.ignore}"
+            )
+        if (grouped := _thousands(cells, values)).any():
+            raise ValueError(
+                f"{where(*first(grouped))}: the comma in {cells[first(grouped)].strip()!r} could "
+                "mark decimals or thousands. Save the numbers with a decimal point, ungrouped"
             )
         absent, number = kinds == MISSING, kinds == NUMBER
         if not self.first_absent and absent.any():

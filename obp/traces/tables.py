@@ -14,6 +14,7 @@ from obp.traces.cells import as_name, parse_all
 
 HEAD_ROWS, HEAD_CELLS = 10_000, 250_000  # columns are judged on the start of the table
 BLOCK_CELLS = 2**16
+SUMMARIES = {"total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max"}
 
 
 class Block(NamedTuple):
@@ -61,6 +62,16 @@ class Table:
         self.head = self.head.rows(slice(1, None))
         self.values, self.kinds = self.values[1:], self.kinds[1:]
 
+    def without_totals(self, block: Block, labels: int) -> Block:
+        """Take off the last rows, while the column `labels` calls them Total, Mean or the like."""
+        while len(block.lines):
+            label = str(block.cells[-1, labels]).strip(" :")
+            if label.lower() not in SUMMARIES:
+                break
+            self.notes.append(f"{self.unit} {block.lines[-1]} ({label!r}) skipped")
+            block = block.rows(slice(-1))
+        return block
+
     def name(self, k: int) -> str:
         return self.names[k] if self.names else ""
 
@@ -80,7 +91,9 @@ class Table:
             return checks.whole(f"each column number in {option}", column, 1, self.width) - 1
         if not self.names:
             raise ValueError(f"there is no header, so {option} takes column numbers from 1")
-        return self.names.index(checks.choice("column", column, self.names))
+        alike = [name for name in self.names if name.casefold() == column.casefold()]
+        name = alike[0] if len(alike) == 1 else checks.choice("column", column, self.names)
+        return self.names.index(name)
 
 
 def from_memory(source: Any) -> Table:

@@ -8,7 +8,7 @@ from obp.basics import checks
 from obp.traces import columns, shapes
 from obp.traces.cells import TEXT, as_name
 from obp.traces.states import Grid, Judge, stack
-from obp.traces.tables import Block, Table
+from obp.traces.tables import Table
 
 
 def _check_upright(table: Table, rows: int) -> None:
@@ -55,17 +55,6 @@ def _channels(
     return [k for k in range(table.width) if k not in ignored]
 
 
-def _without_totals(table: Table, block: Block, labels: int) -> Block:
-    """Take off the last rows, while the column `labels` calls them Total, Mean or the like."""
-    while len(block.lines):
-        label = str(block.cells[-1, labels]).strip(" :")
-        if label.lower() not in columns.SUMMARIES:
-            break
-        table.notes.append(f"{table.unit} {block.lines[-1]} ({label!r}) skipped")
-        block = block.rows(slice(-1))
-    return block
-
-
 def read(
     table: Table, judge: Judge, header: bool | None, ignore: Any, keep: Any, transpose: bool | None
 ) -> tuple[Grid, list[str]]:
@@ -90,7 +79,7 @@ def read(
         if transpose:
             row_names += [as_name(cell) if labels == 0 else "" for cell in block.cells[:, 0]]
         elif labels is not None:
-            block = _without_totals(table, block, labels)
+            block = table.without_totals(block, labels)
 
         def where(row: int, i: int, lines: np.ndarray = block.lines) -> str:
             return f"{table.unit} {lines[row]}, {table.column(channels[i])}"

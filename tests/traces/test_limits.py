@@ -12,7 +12,7 @@ import pytest
 
 import obp
 from obp.basics import checks
-from obp.traces import files, tables
+from obp.traces import files, layout, tables
 
 
 def peak(*args, **options):
@@ -92,6 +92,7 @@ QUIET = {"available": "below", "threshold": -75}
 def test_text_takes_a_small_multiple_of_its_size(saved, monkeypatch, line, options, times):
     monkeypatch.setattr(files, "PIECE", 2**13)  # the fixed costs, in proportion to a small file
     monkeypatch.setattr(tables, "HEAD_CELLS", 1000)
+    monkeypatch.setattr(layout, "SAMPLE", 20)
     sizes = []
     for rows in (n // len(line(1000)) // 8 * 8 for n in (100_000, 300_000)):
         path = saved("".join(f"{line(t)}\n" for t in range(rows)))

@@ -82,6 +82,11 @@ def test_slots_that_cannot_be_sorted_must_come_in_order():
         obp.read_trace(log("clock").sample(frac=1, random_state=0), long=("x", "y", "z"))
 
 
+def test_a_log_from_a_spreadsheet(saved):
+    path = saved(log().rename(columns=str.upper).to_csv(index=False) + "Total,,44\n")
+    assert np.array_equal(obp.read_trace(path, long=("x", "y", "z")).states, STATES)
+
+
 def test_gaps_follow_missing():
     frame, expected = log().drop(index=4), STATES.copy()
     with pytest.raises(ValueError, match="slot 2, channel '12': the value is missing"):
