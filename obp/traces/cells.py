@@ -78,10 +78,12 @@ def parse_all(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def as_name(raw: Any) -> str:
     """A cell as a name. A number has the same one however it is written.
 
-    >>> as_name(" 11.0"), as_name("868,10"), as_name(" ch 1 ")
-    ('11', '868.1', 'ch 1')
+    >>> as_name(" 11.0"), as_name("868,10"), as_name(" ch 1 "), as_name("2,405")
+    ('11', '868.1', 'ch 1', '2,405')
     """
     cell = parse(raw)
     if cell.kind == MISSING:
         return ""
-    return f"{cell.value:.15g}" if cell.kind == NUMBER else str(raw).strip()
+    text = str(raw).strip()
+    unclear = re.fullmatch(r"\d{1,3},\d{3}", text)  # decimals or thousands
+    return f"{cell.value:.15g}" if cell.kind == NUMBER and not unclear else text

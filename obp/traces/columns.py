@@ -74,10 +74,10 @@ def _is_label(table: Table, k: int, start: int, measured: bool, at_edge: bool) -
             return len(kinds) <= 2
         if not (values < 0).any() or (np.diff(values) > 0).all() or named(name, SUMMARIES):
             return True
-    return not _numbered(name) and _counts(values, measured)
+    return not numbered(name) and _counts(values, measured)
 
 
-def _numbered(name: str) -> bool:
+def numbered(name: str) -> bool:
     """Whether a name is like ch1, or a frequency."""
     return bool(re.fullmatch(r"(?i)ch[a-z]*\W*_?\d+|[\d.,]{3,} ?([kmg]?hz)?", name))
 
@@ -100,7 +100,8 @@ def labels(table: Table, measured: bool, known: Iterable[int] = (), start: int =
 def holds_levels(table: Table) -> bool:
     """Whether most of what could be channels holds other numbers than 0 and 1."""
     rest = np.delete(table.values[1:], labels(table, False, start=len(table.values) > 2), axis=1)
-    return bool(((rest != 0) & (rest != 1) & ~np.isnan(rest)).any(axis=0).sum() > rest.shape[1] / 2)
+    odd = ((rest != 0) & (rest != 1) & ~np.isnan(rest)).any(axis=0)
+    return bool(odd.all() or odd.mean() > 0.5)  # with none left, a few levels passed for counters
 
 
 def suspects(table: Table, channels: list[int], measured: bool) -> tuple[list[int], list[int]]:
@@ -111,19 +112,23 @@ def suspects(table: Table, channels: list[int], measured: bool) -> tuple[list[in
     series = {k: table.values[:, k][table.kinds[:, k] < MISSING] for k in channels}
     series = {k: values for k, values in series.items() if len(values)}
     varied = [values for values in series.values() if np.ptp(values)]
-    decibels = any(np.median(values) < 0 for values in varied)
+    decibels = [values.max() for values in varied if np.median(values) < 0]
     ratios = sum(values.max() <= 1 for values in varied) > len(varied) / 2
     low = min((values.min() for values in varied), default=-np.inf)
     high = max((values.max() for values in varied), default=np.inf)
     signs = {}
     for k, values in series.items():
-        if _numbered(table.name(k)):
+        if numbered(table.name(k)):
             continue
         called = named(table.name(k), _LABELS | _SETTINGS)
         steady = len(values) > 2 and not np.ptp(values)
         if measured:
             far = steady and len(values) >= 10 and not 2 * low - high <= values[0] <= 2 * high - low
-            apart = far or (values.min() >= 0 if decibels else ratios and values.min() > 1)
+            if decibels:  # a strong station may lie above 0 dB, but not far above the others
+                unlike = steady or not (values % 1).any() or values.min() > max(decibels) + 20
+                apart = far or (values.min() >= 0 and (unlike or _counts(values, True)))
+            else:
+                apart = far or (ratios and values.min() > 1)
             counting = _counts(values, True) or _ticks(values)
             signs[k] = sum(map(bool, (called, counting, apart or (called and steady))))
         elif binary(values):

@@ -120,7 +120,7 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
         raise ValueError("there are no data rows")
     names = list(channels)
     if all(parse(name).kind == NUMBER for name in names):
-        names.sort(key=float)
+        names.sort(key=lambda name: parse(name).value)
     keys = np.unique(np.concatenate([part[0] for part in parts]))
     if len(keys) == rows and s is not None and len(names) > 1:
         raise ValueError(

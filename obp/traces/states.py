@@ -22,18 +22,20 @@ class Grid(NamedTuple):
     levels: np.ndarray | None
 
 
-def stack(parts: list[Grid]) -> Grid:
-    """One grid under another. Empties `parts` on the way, so that nothing is held twice."""
-    shape = (sum(len(part.codes) for part in parts), *parts[0].codes.shape[1:])
-    levels = None if parts[0].levels is None else np.empty(shape, np.float32)
-    codes, stop = np.empty(shape, np.int8), shape[0]
-    while parts:
-        part = parts.pop()
-        rows = slice(stop - len(part.codes), stop)
-        codes[rows], stop = part.codes, rows.start
-        if levels is not None:
-            levels[rows] = part.levels
-    return Grid(codes, levels)
+class Stack:
+    """One grid under another, in buffers that grow in place so that nothing is held twice."""
+
+    def __init__(self, width: int) -> None:
+        self.width, self.codes, self.levels = width, bytearray(), bytearray()
+
+    def append(self, grid: Grid) -> None:
+        self.codes += grid.codes.tobytes()
+        self.levels += b"" if grid.levels is None else grid.levels.tobytes()
+
+    def grid(self) -> Grid:
+        levels = np.frombuffer(self.levels, np.float32).reshape(-1, self.width)
+        codes = np.frombuffer(self.codes, np.int8).reshape(-1, self.width)
+        return Grid(codes, levels if levels.size else None)
 
 
 def suggest(levels: np.ndarray) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from obp.basics import checks
 from obp.traces.cells import TIME, parse_all
 from obp.traces.logs import Passes
-from obp.traces.states import Grid, Judge, stack
+from obp.traces.states import Grid, Judge, Stack
 from obp.traces.tables import Block, Table
 
 
@@ -144,7 +144,7 @@ def read(
     plan = early[np.unique(early[:, 0], return_index=True)[1]]
     channel, names = _channels(plan, shape.bins, band, width)
     size = np.bincount(channel[channel >= 0])
-    parts, done, last_hops = [], 0, 0
+    parts, done, last_hops = Stack(len(names)), 0, 0
     unfinished = np.zeros((2, len(names)))
 
     def finish(power: np.ndarray, count: np.ndarray) -> None:
@@ -179,4 +179,4 @@ def read(
     table.notes.append(
         f"sweeps of {len(plan)} hop(s) with {shape.bins} bins each{merged}; named by centre in MHz"
     )
-    return stack(parts), names
+    return parts.grid(), names

@@ -7,7 +7,7 @@ import numpy as np
 from obp.basics import checks
 from obp.traces import columns, shapes
 from obp.traces.cells import TEXT, as_name
-from obp.traces.states import Grid, Judge, stack
+from obp.traces.states import Grid, Judge, Stack
 from obp.traces.tables import Table
 
 
@@ -74,7 +74,7 @@ def read(
             "fewer columns or, if each row is a channel, give transpose=True"
         )
     labels = min(set(range(table.width)).difference(channels), default=None)
-    parts, row_names = [], []
+    parts, row_names = Stack(len(channels)), []
     for block in table.blocks():
         if transpose:
             row_names += [as_name(cell) if labels == 0 else "" for cell in block.cells[:, 0]]
@@ -84,8 +84,8 @@ def read(
         def where(row: int, i: int, lines: np.ndarray = block.lines) -> str:
             return f"{table.unit} {lines[row]}, {table.column(channels[i])}"
 
-        parts.append(judge(block.cells[:, channels], where))
-    codes, levels = stack(parts)
+        parts.append(judge(block.cells.take(channels, axis=1), where))
+    codes, levels = parts.grid()
     if transpose:
         return Grid(codes.T, None if levels is None else levels.T), row_names
     if transpose is None:

@@ -72,6 +72,11 @@ def test_a_header_of_frequencies_is_never_a_slot(saved, names, corner, table, op
     assert np.array_equal(trace.states, STATES) and ",".join(trace.names) == names
 
 
+def test_a_strong_station_above_0_db_is_a_channel():
+    frame = beside(LEVELS + 62, 1, "q", RANDOM.normal(12, 1, 60))
+    assert obp.read_trace(frame, "below", threshold=-13).names == tuple(frame)
+
+
 def test_frequencies_among_the_levels_are_asked_about(saved, advice):
     path = saved("88.1,88.3,88.5,88.7\n" + "20,95,31,90\n93,22,25,28\n27,91,99,21\n")
     assert advice(path, "below", threshold=50)["header"] == [True, False]
