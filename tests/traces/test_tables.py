@@ -28,16 +28,6 @@ LABELS = {
 }
 
 
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    def save(content, name="trace.csv"):
-        path = tmp_path_factory.getbasetemp() / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize("sign", [",", ";", "\t", " ", "   ", ", "])
 @given(
     words=st.sampled_from(WORDS),
@@ -118,10 +108,11 @@ def test_units_and_totals_are_no_slots(saved, above, below):
 def test_ignore_adds_to_the_columns_found_and_counts_as_the_report_does(saved):
     rows = "".join(f"{1_700_000_000 + i},7,{i},{-90 + i % 2 * 20},-60,-70\n" for i in range(20))
     path = saved(f"when,node,seq,a,b,Average\n{rows}")
-    report = obp.read_trace(path, "below", threshold=-80).report
+    assert obp.read_trace(path, "below", threshold=-80).names == ("a", "b")
+    for ignore in "b", [5], np.array([2, 5]):
+        assert obp.read_trace(path, "below", threshold=-80, ignore=ignore).names == ("a",)
+    report = obp.read_trace(path, "below", threshold=-80, keep=["node", 3]).report
     assert "(node, seq, a, b)" in report and "never available: node, seq, b" in report
-    for ignore in "node", [2], np.array([2, 3]):
-        assert obp.read_trace(path, "below", threshold=-80, ignore=ignore).names == ("a", "b")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a named pipe")
@@ -170,6 +161,8 @@ def test_missing_cells_are_refused_unless_the_user_chooses(saved, hole):
         ("time,channel,state\n0,1,0\n0,0,1\n1,1,1\n", "pivot the table"),
         ("", "no rows"),
         ("a,b\n", "no rows"),
+        ("time,868.1,868.3\n", "no rows under the header"),
+        ('a,b\n987,"1,234"\n5,7\n', "'1,234' could mark decimals or thousands"),
         (gzip.compress(b"0,1\n" * 99)[:20], "cut short"),
         (b"PK\x03\x04 nothing", "not a readable .xlsx"),
     ],
