@@ -1,7 +1,9 @@
 """The notebooks and data that come with the package."""
 
-import shutil
+import tomllib
 from pathlib import Path
+
+from obp.basics.saving import write_whole
 
 
 def resource(name: str) -> Path:
@@ -18,5 +20,13 @@ def copy_notebooks(folder: Path) -> list[Path]:
     """Copy the notebooks that `folder` lacks, and return those. Existing files are left alone."""
     folder.mkdir(parents=True, exist_ok=True)
     fresh = [source for source in notebooks() if not (folder / source.name).exists()]
-    # copyfile, not copy: the originals may be read-only, and a student's copies must not be
-    return [shutil.copyfile(source, folder / source.name) for source in fresh]
+    return [write_whole(folder / source.name, source.read_bytes()) for source in fresh]
+
+
+def is_clone(folder: Path) -> bool:
+    """Whether `folder` holds this project's source, wherever the running package is installed."""
+    try:
+        project = tomllib.loads((folder / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+        return project["name"] == "observe-before-play"
+    except (OSError, ValueError, LookupError):
+        return False
