@@ -5,8 +5,9 @@ channels:
 dependencies:
   - python>=3.11
   - cloudpickle>=3.0
-  - ipykernel>=6.29
-  - ipywidgets>=8.1
+  - filelock>=3.24
+  - ipykernel>=6.17.1
+  - ipywidgets>=7.7.1
   - jupyterlab>=4.2
   - matplotlib>=3.10
   - nbval>=0.11
@@ -15,7 +16,8 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.7
-  - pooch>=1.8
+  - platformdirs>=4.0
+  - requests>=2.32
   - scipy>=1.13
   - seaborn>=0.13
   - tqdm>=4.66

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from obp.basics.saving import write_whole
 from obp.notebook.parameters import as_channels, as_list, as_value
 from obp.paper.dataset import Found, mark
 from obp.plots.picture import Picture, plain
@@ -43,10 +44,7 @@ class Report:
         pd.set_option("display.max_colwidth", None, "display.max_rows", 100, "display.width", 200)
 
     def _write(self, name: str, found: Found | None, ending: str, content: bytes) -> None:
-        path = self.out / f"{name}{mark(found.kind) if found else ''}.{ending}"
-        unfinished = path.with_name(f".{path.name}.part")
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
+        write_whole(self.out / f"{name}{mark(found.kind) if found else ''}.{ending}", content)
 
     def table(self, table: pd.DataFrame, name: str, found: Found | None = None) -> None:
         self._write(name, found, "csv", to_csv(table))
@@ -64,5 +62,7 @@ class Report:
 
     def trace(self, found: Found) -> None:
         """Say which trace this is: to the reader, and to `obp reproduce` for its manifest."""
-        about = {"trace": {"kind": found.kind, "sha256": found.sha256}}
+        about: dict[str, Any] = {"trace": {"kind": found.kind, "sha256": found.sha256}}
+        if found.reason:
+            about["no_trace"] = found.reason
         display({"text/plain": str(found)}, metadata=about, raw=True)

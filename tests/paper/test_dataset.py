@@ -1,27 +1,16 @@
-"""Finding the measured trace. Downloads go to a loopback server."""
+"""Finding the measured trace, and knowing it by its content."""
 
+import gzip
 import hashlib
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from obp import paper
 from obp.basics import resources
 from obp.paper import dataset
-
-BODY = b"index,a,b\r\n1,0,1\r\n2,1,1\r\n3,0,0\r\n"
-DIGEST = hashlib.sha256(BODY).hexdigest()
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.requests += 1
-        self.send_response(404 if self.path == "/absent" else 200)
-        self.send_header("Content-Length", str(len(BODY)))
-        self.end_headers()
-        self.wfile.write({"/cut": BODY[:9], "/wrong": BODY[::-1]}.get(self.path, BODY))
 
 
 @pytest.fixture
@@ -33,37 +22,76 @@ def cache(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def server(cache, monkeypatch):
-    monkeypatch.delenv("OBP_OFFLINE")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.url = 0, f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        yield server
-        server.shutdown()
+def published(monkeypatch):
+    """A made-up file, laid out like the published one, whose checksum is pinned in its place."""
+    cells = np.random.default_rng(0).random((200, 16)) < 0.3
+    rows = [["index", *(f"channel{k}" for k in range(16))]]
+    rows += [[slot, *row] for slot, row in enumerate(cells.astype(int).tolist(), 1)]
+    content = "".join(",".join(map(str, row)) + "\r\n" for row in rows).encode()
+    monkeypatch.setattr(dataset, "SHA256", hashlib.sha256(content).hexdigest())
+    monkeypatch.setattr(dataset, "ROWS", len(cells))
+    return content
 
 
-def test_one_download_fills_the_cache(server):
-    assert [dataset.fetch(server.url, DIGEST).read_bytes() for _ in range(2)] == [BODY] * 2
-    assert server.requests == 1
+def table(content):
+    return pd.read_csv(io.BytesIO(content), index_col="index")
 
 
-@pytest.mark.parametrize("path", ["/cut", "/wrong", "/absent"])
-def test_a_bad_download_is_never_cached(server, cache, path):
-    assert dataset.fetch(server.url + path, DIGEST) is None
-    assert server.requests == 1
-    assert not list(cache.iterdir())
+def workbook(content):
+    table(content).to_excel(saved := io.BytesIO())
+    return saved.getvalue()
 
 
-def test_a_damaged_cache_is_replaced(server, cache):
-    (cache / dataset.FILE).write_bytes(BODY[:9])
-    assert dataset.fetch(server.url, DIGEST).read_bytes() == BODY
+COPIES = {
+    "same.csv": lambda content: content,
+    "unix.csv": lambda content: content.replace(b"\r\n", b"\n"),
+    "mac.csv": lambda content: content.replace(b"\r\n", b"\r").rstrip(),
+    "marked_semicolons.csv": lambda content: b"\xef\xbb\xbf" + content.replace(b",", b";"),
+    "unicode.txt": lambda content: content.decode().replace(",", "\t").encode("utf-16"),
+    "quoted.csv": lambda content: table(content).to_csv(quoting=1).encode(),
+    "bare_decimals.csv": lambda c: (table(c) * 1.0).to_csv(index=False, header=False).encode(),
+    "packed.csv.gz": gzip.compress,
+    "book.xlsx": workbook,
+}
 
 
-def test_offline_asks_no_server(server, monkeypatch):
-    monkeypatch.setenv("OBP_OFFLINE", "1")
-    assert dataset.fetch(server.url, DIGEST) is None
-    assert server.requests == 0
+@pytest.mark.parametrize("name", COPIES)
+def test_a_copy_in_another_form_is_the_measured_trace(published, tmp_path, name):
+    (tmp_path / name).write_bytes(COPIES[name](published))
+    found = dataset.find_trace(tmp_path / name)
+    assert (found.kind, found.sha256) == ("measured", dataset.SHA256)
+    assert np.array_equal(found.trace.states, table(published) == 0)
+    assert list(found.trace.names) == list(table(published))
+
+
+def test_a_table_in_memory_is_known_until_one_cell_differs(published):
+    cells = table(published).to_numpy(copy=True)
+    assert dataset.find_trace(cells).kind == "measured"
+    cells[-1, -1] ^= 1
+    found = dataset.find_trace(cells)
+    assert found.kind == "own-trace" and np.array_equal(found.trace.states, cells == 1)
+
+
+@pytest.mark.parametrize(
+    ("options", "free", "first"),
+    [
+        ({"available": 1}, 1, 0),
+        ({"available": "above", "threshold": 0.5}, 1, 0),
+        ({"ignore": ["channel0"]}, 0, 1),
+    ],
+)
+def test_another_reading_of_it_is_the_users_own(published, tmp_path, options, free, first):
+    (tmp_path / "copy.csv").write_bytes(published)
+    found = dataset.find_trace(tmp_path / "copy.csv", **options)
+    assert found.kind == "own-trace"
+    assert np.array_equal(found.trace.states, table(published).iloc[:, first:] == free)
+
+
+def test_the_real_trace_is_known_with_and_without_its_file():
+    found = dataset.find_trace()
+    if found.sha256 != dataset.SHA256:
+        pytest.skip("needs the measured trace")
+    assert found.kind == dataset.find_trace(1 - found.trace.states).kind == "measured"
 
 
 def test_a_wrong_path_is_an_error(cache, monkeypatch):
