@@ -1,19 +1,22 @@
-# Every target sets up .venv from the pinned requirements.txt, once.
+# Each target installs into .venv, once, what it needs: the package, and any of its extras.
+# $(READY)-NAME stands for the extra NAME in pyproject.toml. requirements.txt pins them all.
 PYTHON ?= python3
 PEER_PYTHON ?= python3.9
 BIN := .venv/bin
 READY := .venv/.ready
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.txt
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: figures test lint lab site notebooks bench peer
+.PHONY: figures test lint lab site notebooks bench peer lock
+.NOTPARALLEL:
 
 figures: $(READY)  # rerun every experiment into figures/
 	$(BIN)/obp reproduce
 
-test: $(READY)  # doctests, tests/, and the notebooks against their committed outputs
+test: $(READY)-dev $(READY)-dask  # doctests, tests/, and the notebooks against their committed outputs
 	$(BIN)/pytest
 
-lint: $(READY)
+lint: $(READY)-dev $(READY)-dask
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -21,7 +24,7 @@ lint: $(READY)
 lab: $(READY)
 	$(BIN)/obp lab
 
-site: $(READY)  # the committed notebooks as linked pages in site/
+site: $(READY)-dev  # the committed notebooks as linked pages in site/
 	$(BIN)/python docs/build_site.py site
 
 notebooks: $(READY)  # renew the committed outputs, after a change that is meant to alter them
@@ -29,16 +32,24 @@ notebooks: $(READY)  # renew the committed outputs, after a change that is meant
 	OBP_PROGRESS=0 $(BIN)/jupyter nbconvert --execute --inplace \
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.timeout=600 notebooks/*.ipynb
 
-bench: $(READY)
+bench: $(READY)-dask
 	$(BIN)/python benchmarks/bench.py
 
 peer:  # SMPyBandits, which `make bench` then includes; it needs an older Python
 	$(PEER_PYTHON) -m venv benchmarks/.peer
 	benchmarks/.peer/bin/python -m pip install --quiet SMPyBandits==0.9.7 'numpy<1.24' 'scipy<1.10'
 
+lock:  # after a change of dependencies; keeps each pin that still fits. Needs uv
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
+		--custom-compile-command 'make lock' pyproject.toml -o requirements.txt
+	bash .ci/platforms
+
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('needs Python 3.11+: give PYTHON=...')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --editable .
+	$(INSTALL) --editable .
+	touch $@
+
+$(READY)-%: $(READY)
+	$(INSTALL) --editable '.[$*]'
 	touch $@

@@ -1,6 +1,8 @@
 """Files that must stay in step with each other."""
 
 import re
+import shutil
+import subprocess
 import tomllib
 from pathlib import Path
 
@@ -23,15 +25,55 @@ def text(name):
 def test_the_conda_environment_has_the_projects_dependencies():
     listed = yaml.safe_load(text("environment.yml"))["dependencies"]
     python, pip = f"python{PROJECT['requires-python']}", {"pip": ["--editable ."]}
-    assert listed == [python, *PROJECT["dependencies"], "pip", pip]
+    everywhere = [each for each in PROJECT["dependencies"] if not Requirement(each).marker]
+    assert listed == [python, *everywhere, "pip", pip]
 
 
-def test_every_dependency_is_pinned_within_its_range():
-    pins = re.findall(r"^([\w.-]+)==(\S+)", text("requirements.txt"), re.M)
+def applying(lines, system, machine, python):
+    """The requirements among `lines` that hold on this platform, by name."""
+    where = {"sys_platform": system, "platform_machine": machine}
+    where |= {"python_version": python, "python_full_version": f"{python}.0"}
+    wanted = [Requirement(line) for line in lines if not line.startswith("#")]
+    kept = [each for each in wanted if not each.marker or each.marker.evaluate(where)]
+    return [(canonicalize_name(each.name), each.specifier) for each in kept]
+
+
+def pinned(name, *platform):
+    pins = applying(text(name).splitlines(), *platform)
+    return {package: str(pin).removeprefix("==") for package, pin in pins}
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+@pytest.mark.parametrize(
+    "platform", ["linux x86_64", "darwin x86_64", "darwin arm64", "win32 AMD64"]
+)
+def test_every_dependency_is_pinned_within_its_range(platform, python):
+    pins = pinned("requirements.txt", *platform.split(), python)
     extras = [each for extra in PROJECT["optional-dependencies"].values() for each in extra]
-    for wanted in map(Requirement, PROJECT["dependencies"] + extras):
-        versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
-        assert versions and all(version in wanted.specifier for version in versions), wanted
+    for name, allowed in applying(PROJECT["dependencies"] + extras, *platform.split(), python):
+        assert pins[name] in allowed, name
+
+
+def test_intel_macs_get_the_last_numba_with_a_wheel_for_them():
+    assert pinned("requirements.txt", "darwin", "x86_64", "3.11")["numba"].startswith("0.62.")
+
+
+def test_colab_can_keep_what_it_has():
+    colab = "linux", "x86_64", "3.13"
+    has, wanted = pinned(".ci/colab.txt", *colab), applying(PROJECT["dependencies"], *colab)
+    assert {"ipykernel", "ipywidgets"} <= has.keys()
+    assert [name for name, allowed in wanted if name in has and has[name] not in allowed] == []
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize(
+    ("target", "installs"), [("figures", {"."}), ("test", {".", "'.[dev]'", "'.[dask]'"})]
+)
+def test_make_installs_only_what_a_target_needs(target, installs):
+    words = ["make", "--dry-run", "--always-make", target]
+    plan = subprocess.check_output(words, cwd=ROOT, text=True)
+    said = re.findall(r"pip install .*", plan)
+    assert {line.partition(" -c requirements.txt --editable ")[2] for line in said} == installs
 
 
 def test_the_readme_counts_the_scorecards_verdicts():
