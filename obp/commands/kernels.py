@@ -14,6 +14,11 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
+# Puts a folder where Jupyter puts a notebook's own: after the standard library, before packages.
+IMPORT_FROM = """(lambda path, folder: path.insert(
+    next((i for i, p in enumerate(path) if p.endswith("-packages")), len(path)), folder
+))(__import__("sys").path, {folder!a})"""
+
 
 class NotebookError(RuntimeError):
     """A notebook did not run to its end. The message names it and the cell."""
@@ -27,14 +32,26 @@ class _OwnKernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         start = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(
-            argv=[*start, "--log-level=ERROR"], language="python", env=self.environment
-        )
+        start += ["--log-level=ERROR", "--IPKernelApp.ignore_cwd=True"]
+        return KernelSpec(argv=start, language="python", env=self.environment)
 
 
 def _literal(path: Path) -> str:
     """papermill reads braces in a path as a template."""
     return str(path.absolute()).replace("{", "{{").replace("}", "}}")
+
+
+def _environment(profile: Path, notebook: Path) -> dict[str, str]:
+    """Keeps the user's IPython start-up files out, and lets in the modules beside the notebook."""
+    startup = profile / "profile_default" / "startup"
+    startup.mkdir(parents=True)
+    (startup / "beside.py").write_text(IMPORT_FROM.format(folder=str(notebook.parent)))
+    return {
+        "IPYTHONDIR": str(profile),
+        "OBP_PROGRESS": "0",
+        "PYTHONSAFEPATH": "1",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or Colab's ipykernel warns at every start
+    }
 
 
 class Run:
@@ -65,18 +82,23 @@ class Run:
             raise CancelledError
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
         kernel, self.active = self._kernel, True
-        with tempfile.TemporaryDirectory() as empty:  # keeps the user's IPython start-up files out
-            kernel.environment = {"IPYTHONDIR": empty, "OBP_PROGRESS": "0", "PYTHONSAFEPATH": "1"}
+        with tempfile.TemporaryDirectory() as profile:
             try:
+                kernel.environment = _environment(Path(profile), self.source)
                 return papermill.execute_notebook(
-                    _literal(self.source), _literal(self.copy), self.parameters, km=kernel,
-                    kernel_name="python3", language="python", progress_bar=False,
-                    execution_timeout=self.timeout, request_save_on_cell_execute=False,
+                    _literal(self.source),
+                    _literal(self.copy),
+                    self.parameters,
+                    km=kernel,
+                    kernel_name="python3",
+                    language="python",
+                    progress_bar=False,
+                    execution_timeout=self.timeout,
+                    request_save_on_cell_execute=False,
                     on_cell_execute=self._starting,
-                )  # fmt: skip
+                )
             except papermill.PapermillExecutionError as error:
-                cause = f"{error.ename}: {' '.join(error.evalue.split())}"
-                reason = f"failed: {cause}. The traceback is in {self.copy}"
+                reason = f"failed: {error.ename}: {' '.join(error.evalue.split())}"
             except CellTimeoutError:
                 reason = f"took over {self.timeout} s; --timeout allows more"
             except DeadKernelError:

@@ -1,5 +1,6 @@
 """The record of a batch run: manifest.json, and the summary that `obp reproduce` prints."""
 
+import filecmp
 import json
 import platform
 from collections import Counter
@@ -9,16 +10,17 @@ from typing import Any
 
 import pandas as pd
 
+from obp.basics import resources
+from obp.basics.saving import write_whole
 from obp.paper import scorecard
 from obp.paper.dataset import HOW_TO_GET, STAND_IN, mark
 
-FORMAT = 1
+FORMAT, NAME = 1, "manifest.json"
 PACKAGES = ("observe-before-play", "numpy", "numba", "pandas", "matplotlib", "papermill")
 
 
-def read(out: Path) -> dict[str, Any]:
-    """The folder's manifest, so that a run of some notebooks keeps the others' entries."""
-    path = out / "manifest.json"
+def read(path: Path) -> dict[str, Any]:
+    """A manifest, so that a run of some notebooks keeps the others' entries."""
     if not path.exists():
         return {"format": FORMAT, "notebooks": {}}
     try:
@@ -30,27 +32,47 @@ def read(out: Path) -> dict[str, Any]:
     raise ValueError(f"{path} is not a manifest that this release wrote: move it, or change --out")
 
 
-def write(out: Path, record: dict[str, Any]) -> None:
-    unfinished = out / ".manifest.json.part"
-    text = json.dumps(record, indent=1, sort_keys=True, ensure_ascii=False)
-    unfinished.write_bytes(f"{text}\n".encode())
-    unfinished.replace(out / "manifest.json")
+def noted(executed: Any, name: str) -> Any:
+    """What `Report.trace` noted under this name in a notebook's outputs, or None."""
+    notes = [o.get("metadata", {}) for cell in executed.cells for o in cell.get("outputs", [])]
+    return next((note[name] for note in notes if name in note), None)
 
 
 def entry(executed: Any, parameters: dict[str, Any], files: list[str]) -> dict[str, Any]:
-    """One notebook's part. The trace is what `Report.trace` noted in its outputs."""
-    notes = [o.get("metadata", {}) for cell in executed.cells for o in cell.get("outputs", [])]
+    """One notebook's part."""
     return {
         "parameters": {name: value for name, value in parameters.items() if name != "out"},
         "versions": {"python": platform.python_version()} | {p: version(p) for p in PACKAGES},
-        "trace": next((note["trace"] for note in notes if "trace" in note), None),
+        "trace": noted(executed, "trace"),
         "files": files,
     }
 
 
-def key(notebook: Path, entry: dict[str, Any]) -> str:
-    """Marked like the run's files, so that the record of the measured trace's stays."""
-    return notebook.stem + (mark(entry["trace"]["kind"]) if entry["trace"] else "")
+def _mark(entry: dict[str, Any]) -> str:
+    return mark(entry["trace"]["kind"]) if entry["trace"] else ""
+
+
+def _committed(out: Path) -> bool:
+    return out.resolve().name == "figures" and resources.is_clone(out.resolve().parent)
+
+
+def _name(out: Path, entry: dict[str, Any]) -> str:
+    """In a clone's figures/, the record of files that git ignores is such a file too."""
+    return f"manifest{_mark(entry)}.json" if _committed(out) else NAME
+
+
+def stage(out: Path, staged: Path, notebook: Path, entry: dict[str, Any]) -> None:
+    """Write the manifest of `out`, with this entry, beside the entry's files in `staged`."""
+    name = _name(out, entry)
+    record = read(out / name)
+    key = notebook.stem + _mark(entry)  # so that the measured trace's entry stays
+    if _committed(out) and (old := record["notebooks"].get(key)):
+        same = filecmp.cmpfiles(staged, out, entry["files"], shallow=False)[0]
+        if same == entry["files"] and old | {"versions": entry["versions"]} == entry:
+            return  # the committed entry is still true of these very bytes
+    record["notebooks"][key] = entry
+    text = json.dumps(record, indent=1, sort_keys=True, ensure_ascii=False)
+    write_whole(staged / name, f"{text}\n".encode())
 
 
 def _comparison(out: Path, files: list[str]) -> list[str]:
@@ -73,14 +95,17 @@ def _comparison(out: Path, files: list[str]) -> list[str]:
     ]
 
 
-def summary(out: Path, entries: list[dict[str, Any]]) -> str:
+def summary(out: Path, entries: list[dict[str, Any]], reasons: list[str]) -> str:
+    """`reasons` say why the stand-in ran, if it did."""
     files = [name for one in entries for name in one["files"]]
     kinds = Counter(Path(name).suffix[1:].upper() for name in files)
     written = "".join(f"{count} {kind}, " for kind, count in sorted(kinds.items()))
-    lines = [f"Wrote {written}manifest.json and the executed notebooks to {out}"]
+    records = ", ".join(dict.fromkeys(_name(out, one) for one in entries))
+    lines = [f"Wrote {written}{records} and the executed notebooks to {out}"]
     traces = {one["trace"]["kind"] for one in entries if one["trace"]}
     if "stand-in" in traces:
-        lines += [f"Files named *-stand-in use a {STAND_IN}, and earn no verdict.", HOW_TO_GET]
+        lines += [f"Files named *-stand-in use a {STAND_IN}, and earn no verdict."]
+        lines += [*dict.fromkeys(reasons), HOW_TO_GET]
     if "own-trace" in traces:
         lines += ["Files named *-own-trace use your trace, and are not compared with the paper."]
     return "\n".join(lines + _comparison(out, files))

@@ -5,7 +5,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,8 @@ from tqdm import tqdm
 from obp.basics import checks, resources
 from obp.basics.jit import talkative
 from obp.commands import manifest
-from obp.commands.kernels import Run
-from obp.engine.batch import compile_once
+from obp.commands.kernels import NotebookError, Run
+from obp.commands.staging import staging, turn
 from obp.notebook import parameters
 
 DEFAULT_OUT = Path("figures")
@@ -57,8 +57,8 @@ def _folder(jobs: dict[Path, dict[str, Any]]) -> Path:
     return DEFAULT_OUT / name
 
 
-def _finished(runs: list[Run]) -> Generator[tuple[Run, Any], None, None]:
-    """Each run and its executed notebook, in order. However this ends, no kernel is left."""
+def _finished(runs: list[Run]) -> Generator[tuple[Run, Future[Any]], None, None]:
+    """Each run and its outcome, in order. However this ends, no kernel is left."""
     quiet = None if talkative() else True  # None: a bar only on a terminal
     bar = tqdm(total=sum(run.cells for run in runs), unit=" cells", leave=False, disable=quiet)
     with bar, ThreadPoolExecutor(LANES) as pool:
@@ -67,7 +67,7 @@ def _finished(runs: list[Run]) -> Generator[tuple[Run, Any], None, None]:
                 while not wait([future], timeout=0.1).done:
                     bar.set_description(run.source.stem, refresh=False)
                     bar.update(sum(each.reached for each in runs) - bar.n)
-                yield run, future.result()
+                yield run, future
         except KeyboardInterrupt:
             places = " and ".join(run.where for run in runs if run.active)
             raise KeyboardInterrupt(f"interrupted in {places}" if places else "") from None
@@ -76,10 +76,44 @@ def _finished(runs: list[Run]) -> Generator[tuple[Run, Any], None, None]:
                 run.stop()
 
 
+def _stage(
+    stage: Path, notebook: Path, usual: dict[str, Any], values: dict[str, Any], timeout: int
+) -> Run:
+    """A run with a new folder in `stage` for its copy, and out/ in that for its files."""
+    folder = Path(tempfile.mkdtemp(dir=stage))
+    (folder / "out").mkdir()
+    where = {"out": str(folder / "out")} if "out" in usual else {}
+    return Run(notebook, folder / notebook.name, values | where, timeout)
+
+
+def _publish(run: Run, outcome: Future[Any], out: Path, usual: dict[str, Any]) -> dict[str, Any]:
+    """Move a run's files to `out`, and return its entry. All is written before any is moved."""
+    staged, copy = run.copy.parent / "out", out / "executed" / run.source.name
+    failed = copy.with_suffix(".failed.ipynb")
+    try:
+        executed = outcome.result()
+    except NotebookError as error:
+        if not run.copy.exists():  # papermill saves none after a time-out or a dead kernel
+            raise
+        kept = run.copy.replace(failed if copy.exists() else copy)
+        raise NotebookError(f"{error}. The traceback is in {kept}") from None
+    files = sorted(path.name for path in staged.iterdir())
+    entry = manifest.entry(executed, usual | run.parameters, files)
+    with turn(out):
+        manifest.stage(out, staged, run.source, entry)
+        for path in sorted(staged.iterdir(), key=lambda path: path.name not in files):
+            path.replace(out / path.name)  # the manifest last
+        run.copy.replace(copy)
+        failed.unlink(missing_ok=True)
+    return entry
+
+
 def reproduce(
-    names: Sequence[str] = (), typed: dict[str, str] | None = None, out: Path | None = None,
+    names: Sequence[str] = (),
+    typed: dict[str, str] | None = None,
+    out: Path | None = None,
     timeout: int = 3600,
-) -> None:  # fmt: skip
+) -> None:
     """Check everything that can be checked, run the notebooks, and print a summary."""
     notebooks, typed = find_notebooks(names), typed or {}
     if "out" in typed:
@@ -97,26 +131,21 @@ def reproduce(
         raise ValueError("two of these notebooks have the same name: run them one at a time")
     if any(notebook.parent == (out / "executed").resolve() for notebook in notebooks):
         raise ValueError(f"the run would overwrite its source in {out / 'executed'}: change --out")
-    record = manifest.read(out)
-    (out / "executed").mkdir(parents=True, exist_ok=True)
+    manifest.read(out / manifest.NAME)  # refuse a foreign one now, not after the run
 
-    compile_once()
     entries = []
-    with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out) as staging:
-        folders = {notebook: Path(tempfile.mkdtemp(dir=staging)).absolute() for notebook in jobs}
-        runs = []
-        for notebook, values in jobs.items():
-            folder = {"out": str(folders[notebook])} if "out" in usual[notebook] else {}
-            runs.append(Run(notebook, out / "executed" / notebook.name, values | folder, timeout))
+    reasons: list[str] = []
+    with staging(out) as stage:
+        runs = [_stage(stage, book, usual[book], values, timeout) for book, values in jobs.items()]
         with closing(_finished(runs)) as finished:
-            for run, executed in finished:
-                files = [
-                    f.replace(out / f.name).name for f in sorted(folders[run.source].iterdir())
-                ]
-                entries.append(manifest.entry(executed, usual[run.source] | run.parameters, files))
-                record["notebooks"][manifest.key(run.source, entries[-1])] = entries[-1]
-                manifest.write(out, record)
+            for run, outcome in finished:
+                try:
+                    entries.append(_publish(run, outcome, out, usual[run.source]))
+                except OSError as error:
+                    raise NotebookError(f"{run.source.name} was not saved: {error}") from None
+                reasons += filter(None, [manifest.noted(outcome.result(), "no_trace")])
                 unused = ", ".join(name for name in typed if name not in usual[run.source])
                 note = f" (it has no {unused})" if unused else ""
-                tqdm.write(f"{run.source.stem}: {len(files)} files{note}", file=sys.stderr)
-    print(manifest.summary(out, entries))
+                count = len(entries[-1]["files"])
+                tqdm.write(f"{run.source.stem}: {count} files{note}", file=sys.stderr)
+    print(manifest.summary(out, entries, reasons))

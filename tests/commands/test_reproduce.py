@@ -2,10 +2,13 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -14,6 +17,8 @@ import psutil
 import pytest
 
 from obp.basics import resources
+from obp.commands.kernels import NotebookError
+from obp.commands.reproduce import reproduce as reproduce_here
 from obp.notebook import parameters
 from obp.paper import dataset
 
@@ -21,6 +26,8 @@ OBP = [sys.executable, "-m", "obp", "reproduce"]
 SMALL = ["-p", "runs", "3", "-p", "rounds", "2e2"]
 SAVE = "import os, pathlib; pathlib.Path(out, 'a.csv').write_text('new')"
 PID = "pathlib.Path('pid').write_text(str(os.getpid()))"
+WAIT = "import time\nwhile not os.path.exists('go'): time.sleep(0.05)"
+TRACE = "from obp import dataset, report; report.Report(out).trace(dataset.find_trace())"
 
 
 @pytest.fixture(autouse=True)
@@ -50,6 +57,25 @@ def notebook(name, *cells):
     book = nbformat.v4.new_notebook(cells=[first, *map(nbformat.v4.new_code_cell, cells)])
     nbformat.write(book, name)
     return name
+
+
+@contextmanager
+def waiting(name):
+    """A run into this folder that has saved a.csv, and waits for a file called go."""
+    words = [*OBP, notebook(name, SAVE, PID, WAIT), "--out", "."]
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as run:
+        try:
+            while not Path("pid").exists():
+                assert run.poll() is None
+                time.sleep(0.05)
+            yield run
+        finally:
+            Path("go").touch()
+            run.wait(120)
+
+
+def entries(path="manifest.json"):
+    return json.loads(Path(path).read_bytes())["notebooks"]
 
 
 def contents(folder, pattern):
@@ -129,6 +155,7 @@ def test_a_failure_names_the_cell_and_leaves_earlier_figures(folder, last, messa
     )
     assert f"mine.ipynb, cell [5] ({last})" in done.stderr and message in done.stderr
     assert (folder / "a.csv").read_text() == "old"
+    assert Path("executed/mine.ipynb").exists() == ("The traceback is in" in done.stderr)
     assert not psutil.pid_exists(int((folder / "pid").read_text()))
     assert not list(folder.glob(".unfinished*"))
 
@@ -151,6 +178,93 @@ def test_an_interrupt_names_the_cell_and_leaves_no_kernel(folder, stop):
     assert ".ipynb, cell [4]" in said
     assert kernels and not any(kernel.is_running() for kernel in kernels)
     assert (folder / "a.csv").read_text() == "old"
+
+
+def test_two_runs_share_a_folder(folder):
+    with waiting("slow.ipynb") as slow:
+        reproduce(notebook("quick.ipynb"), "--out", ".")
+    assert slow.returncode == 0
+    assert {name: e["files"] for name, e in entries().items()} == {"slow": ["a.csv"], "quick": []}
+
+
+def test_the_next_run_clears_what_a_killed_one_left(folder):
+    (folder / ".unfinished-thoughts").mkdir()
+    (folder / ".unfinished-thoughts" / "mine.txt").write_text("keep")
+    (folder / ".unfinished-released" / "tmpabcdefgh").mkdir(parents=True)
+    with waiting("slow.ipynb") as slow:
+        kernels = psutil.Process(slow.pid).children(recursive=True)
+        for process in slow, *kernels:
+            process.kill()
+    assert list(folder.glob(".unfinished-*/**/a.csv"))
+    reproduce(notebook("quick.ipynb"), "--out", ".")
+    assert [path.name for path in folder.glob(".unfinished*")] == [".unfinished-thoughts"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="limits the size of files, as POSIX can")
+@pytest.mark.parametrize("large", ["notebook", "traceback", "manifest"])
+def test_a_full_disk_leaves_the_earlier_run_whole(folder, large):
+    import resource
+
+    (folder / "executed").mkdir()
+    (folder / "executed" / "mine.ipynb").write_text("old")
+    (folder / "a.csv").write_text("old")
+    others = {"other": "x" * (2_000_000 if large == "manifest" else 1)}
+    (folder / "manifest.json").write_text(json.dumps({"format": 1, "notebooks": others}))
+    last = {"notebook": "print('x' * 2_000_000)", "traceback": "print('x' * 2_000_000); 1 / 0"}
+    words = [*OBP, notebook("mine.ipynb", SAVE, last.get(large, "pass")), "--out", "."]
+    before = {path: path.read_bytes() for path in folder.rglob("[!.]*.*")}
+    done = subprocess.run(
+        words,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000)),
+    )
+    assert {path: path.read_bytes() for path in folder.rglob("[!.]*.*")} == before
+    assert done.returncode == 1 and "mine.ipynb" in done.stderr and "too large" in done.stderr
+    assert not [*folder.glob(".unfinished*"), *folder.rglob("*.part")]
+
+
+def test_a_traceback_does_not_replace_an_executed_notebook(folder):
+    reproduce_here([notebook("mine.ipynb", "6 * 7")], out=folder)
+    good = contents(folder / "executed", "*.ipynb")
+    with pytest.raises(NotebookError, match=r"traceback is in .*mine\.failed\.ipynb"):
+        reproduce_here([notebook("mine.ipynb", "1 / 0")], out=folder)
+    after = contents(folder / "executed", "*.ipynb")
+    assert b"ZeroDivisionError" in after.pop("mine.failed.ipynb") and after == good
+    reproduce_here([notebook("mine.ipynb", "6 * 7")], out=folder)
+    assert contents(folder / "executed", "*.ipynb").keys() == good.keys()
+
+
+def test_each_notebook_imports_the_modules_beside_it(folder):
+    homes = {"a": folder, "b": folder / "it's $HOME"}
+    for name, home in homes.items():
+        home.mkdir(exist_ok=True)
+        (home / "helper.py").write_text(f"NAME = {name!r}")
+        (home / "colorsys.py").write_text("raise SystemError")  # the standard library comes first
+        code = f"import colorsys, helper, pathlib; pathlib.Path(out, '{name}.txt')"
+        notebook(home / f"{name}.ipynb", f"{code}.write_text(helper.NAME)")
+    reproduce(*(str(home / f"{name}.ipynb") for name, home in homes.items()), "--out", "out")
+    assert contents(folder / "out", "*.txt") == {"a.txt": b"a", "b.txt": b"b"}
+
+
+def test_a_clones_manifest_changes_only_with_its_figures(folder):
+    shutil.copy(Path(__file__).parents[2] / "pyproject.toml", folder)
+    (folder / "figures").mkdir()
+    (folder / "figures" / "a.csv").write_text("new")
+    made = {"files": ["a.csv"], "parameters": {"flag": True}, "trace": None, "versions": {}}
+    committed = json.dumps({"format": 1, "notebooks": {"plain": made}})
+    (folder / "figures" / "manifest.json").write_text(committed)
+    reproduce(notebook("plain.ipynb", SAVE), notebook("traced.ipynb", TRACE), "--out", "figures")
+    assert (folder / "figures" / "manifest.json").read_text() == committed
+    assert list(entries("figures/manifest-stand-in.json")) == ["traced-stand-in"]
+    (folder / "figures" / "a.csv").write_text("old")
+    reproduce("plain.ipynb", "--out", "figures")
+    assert entries("figures/manifest.json")["plain"]["versions"]["numpy"] == np.__version__
+
+
+def test_the_summary_says_why_the_stand_in_ran(folder):
+    assert "OBP_OFFLINE is set" in reproduce(notebook("a.ipynb", TRACE), "--out", ".").stdout
+    assert entries()["a-stand-in"]["trace"] == {"kind": "stand-in", "sha256": None}
 
 
 def test_a_source_is_never_overwritten(folder):
