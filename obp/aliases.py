@@ -31,6 +31,7 @@ ALIASES = {
     "scorecard": "paper.scorecard",
     "settings": "engine.settings",
     "stats": "basics.stats",
+    "teaching": "notebook.teaching",
 }
 
 

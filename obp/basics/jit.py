@@ -116,7 +116,9 @@ def _borrowed_type(kind: Any, fixed: bool = False) -> Any:
         return types.BaseTuple.from_types(parts, getattr(kind, "instance_class", None))
     if isinstance(kind, types.Array):
         fixed |= not kind.mutable
-        return _Borrowed(kind.dtype, kind.ndim, kind.layout, fixed, f"{'read-only ' * fixed}borrowed {kind}")
+        return _Borrowed(
+            kind.dtype, kind.ndim, kind.layout, fixed, f"{'read-only ' * fixed}borrowed {kind}"
+        )
     return kind
 
 

@@ -15,6 +15,12 @@ class Estimate(NamedTuple):
 
     def __format__(self, spec: str) -> str:
         spec = spec or ".4g"
+        if np.ndim(self.se) == 0 and np.isnan(self.se):
+            return (
+                "undefined"
+                if np.isnan(self.value)
+                else f"{self.value:{spec}} [one run: no interval]"
+            )
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 
     def __str__(self) -> str:

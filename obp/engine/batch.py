@@ -144,9 +144,7 @@ class Batch:
         )
 
     def _failed(self, error: Exception, r: int, m: int, t: int) -> Exception:
-        return PolicyError(
-            f"{self.settings.name} failed {self._where(r, m, t)}: {describe(error)}"
-        )
+        return PolicyError(f"{self.settings.name} failed {self._where(r, m, t)}: {describe(error)}")
 
 
 def run_batch(s: Settings, runs: range, played: Callable[[int], None] | None = None) -> Tally:

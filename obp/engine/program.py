@@ -58,7 +58,9 @@ class Program:
         undecorated = callable(s.index) and not isinstance(s.index, Index)
         self.plain_index = s.index if undecorated else None
         self.numbers: list[float] = []
-        self.choose = (s.form.using(index=given_index) if undecorated else s.form).bind(self.numbers)
+        self.choose = (s.form.using(index=given_index) if undecorated else s.form).bind(
+            self.numbers
+        )
         own = None if s.is_class or numba.config.DISABLE_JIT else self._own_loop(s)
         self.compiled = own is not None  # whether `choose` is part of the loop
         self.loop = own or _loop(s, None)

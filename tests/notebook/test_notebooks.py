@@ -13,9 +13,9 @@ from obp.notebook import parameters, playground
 BOOKS = {path: nbformat.read(path, 4) for path in resources.notebooks()}
 SOLUTION = re.compile(r"<details>.*```python\n(.*?)```.*```text\n(.*?)```\s*</details>", re.S)
 EXERCISES = {
-    f"{path.stem[:2]}-{cell.source[2]}": found.groups()
+    f"{path.stem[:2]}-{i}": found.groups()
     for path, book in BOOKS.items()
-    for cell in book.cells
+    for i, cell in enumerate(book.cells)
     if (found := SOLUTION.search(cell.source))
 }
 
@@ -30,9 +30,13 @@ def test_a_notebook_was_executed_from_top_to_bottom(path):
     assert "seed" in parameters.defaults(path)
 
 
-def test_the_teaching_notebooks_have_two_or_three_exercises():
-    for number in range(1, 7):
-        assert sum(name.startswith(f"0{number}") for name in EXERCISES) in (2, 3)
+@pytest.mark.parametrize("path", list(BOOKS)[1:], ids=lambda path: path.stem)
+def test_a_chapter_has_exercises_and_checks_one_that_is_to_be_implemented(path):
+    solutions = [EXERCISES[name] for name in EXERCISES if name[:2] == path.stem[:2]]
+    assert len(solutions) >= 2
+    assert any("check" in code and "Right on all" in printed for code, printed in solutions)
+    said = [out.get("text", "") for cell in BOOKS[path].cells for out in cell.get("outputs", [])]
+    assert any(text.startswith("Not written yet") for text in said)
 
 
 @pytest.mark.parametrize("name", EXERCISES)

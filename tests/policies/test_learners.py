@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import obp
-from obp.policies import indices
 
 ARMS = obp.Bernoulli.uniform(9, high=0.5)
 
@@ -23,7 +22,7 @@ def test_kl_ucb_solves_its_equation_from_any_guess(n, share, t, guess):
 
     top = 1 - 1e-15
     exact = 1 if mean == 1 or excess(top) < 0 else optimize.brentq(excess, mean, top)
-    assert indices.kl_ucb(mean, budget, guess) == pytest.approx(exact, abs=1e-6)
+    assert obp.kl_bound(mean, budget, guess) == pytest.approx(exact, abs=1e-6)
 
 
 def test_thompson_and_mean_follow_the_beta_posterior():

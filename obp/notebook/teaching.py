@@ -1,0 +1,65 @@
+"""For the page: a function's live source, and a check of a reader's answer."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
+from numbers import Number
+from typing import Any
+
+import numpy as np
+from IPython.display import display
+
+
+def show(*functions: Any) -> None:
+    """Display the source of policies, indices or helpers, as it stands in the package now."""
+    source = "\n\n".join(textwrap.dedent(inspect.getsource(inspect.unwrap(f))) for f in functions)
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", source))])
+    display({"text/markdown": f"{fence}python\n{source}{fence}", "text/plain": source}, raw=True)
+
+
+def _plain(value: Any) -> Any:
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return list(map(_plain, value)) if isinstance(value, list | tuple | range) else value
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_same, a, b))
+    if isinstance(a, Number) and isinstance(b, Number):
+        return bool(np.isclose(a, b, rtol=1e-6, atol=1e-9))  # type: ignore[call-overload]
+    return type(a) is type(b) and a == b
+
+
+def check(
+    mine: Callable[..., Any], right: Callable[..., Any] | Sequence[Any], cases: Iterable[tuple]
+) -> None:
+    """Say whether `mine` answers every case as `right` does, or show the first where it differs.
+
+    Each case is a tuple of arguments; put the small ones first. `right` is a function, or the list
+    of its answers. A function that returns None or `...` counts as not written yet.
+
+    >>> check(lambda a, b: a * b, [4, 5], [(2, 2), (2, 3)])
+    Not yet. For (2, 3) yours gives 6, but the answer is 5.
+    """
+    cases = list(cases)
+    answers = [right(*deepcopy(case)) for case in cases] if callable(right) else right
+    if not cases or len(answers) != len(cases):
+        raise ValueError(
+            f"check needs an answer for each case, not {len(answers)} for {len(cases)}"
+        )
+    for i, (case, answer) in enumerate(zip(cases, map(_plain, answers), strict=True)):
+        shown = f"({', '.join(repr(_plain(argument)) for argument in case)})"
+        try:
+            given = _plain(mine(*deepcopy(case)))
+        except Exception as error:
+            print(f"Not yet. For {shown} yours raises {type(error).__name__}: {error}")
+            return
+        if i == 0 and (given is None or given is ...):
+            print("Not written yet: fill in the function, and run this cell again.")
+            return
+        if not _same(given, answer):
+            print(f"Not yet. For {shown} yours gives {given!r}, but the answer is {answer!r}.")
+            return
+    print(f"Right on all {len(cases)} cases.")
