@@ -115,7 +115,7 @@ def _toss(keys: np.ndarray, first: int, odds: np.ndarray, out: np.ndarray) -> No
 def _walk(
     keys: np.ndarray, first: int, odds: np.ndarray, last: np.ndarray, out: np.ndarray
 ) -> None:
-    """`odds[run, arm]` holds those of being available after an unavailable and an available round."""
+    """`odds[run, arm]` holds those of being available after a busy and an available round."""
     for run in range(out.shape[0]):
         for arm in range(out.shape[1]):
             state = last[run, arm]

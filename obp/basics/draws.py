@@ -27,7 +27,7 @@ def bits(key: Any, position: Any) -> Any:
 
 
 @compiled
-def happens(key: Any, position: int, odds: int) -> bool:
+def happens(key: Any, position: int, odds: int) -> Any:
     """A toss of a coin. Comparing integers is faster than making a number in [0, 1)."""
     return np.int64(bits(key, position) >> 11) < odds
 

@@ -39,8 +39,9 @@ def _steps(code: CodeType) -> Iterator[dis.Instruction]:
 
 @lru_cache(maxsize=1024)
 def _read(code: CodeType) -> tuple[list[tuple[str, Any, int]], list[str], str]:
-    """Each global read, with what follows it and its line; each attribute read; the code as text."""
-    names, attributes, text = [], [], [code.co_varnames, code.co_freevars]
+    """Each global read, with what follows it and its line; each attribute read; it all as text."""
+    names, attributes = [], []
+    text: list[Any] = [code.co_varnames, code.co_freevars]
     for step, following in pairwise(_steps(code)):
         line, word = (step.positions and step.positions.lineno) or code.co_firstlineno, step.argval
         if step.opname == "LOAD_GLOBAL":

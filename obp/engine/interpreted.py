@@ -61,7 +61,7 @@ def legal(chosen: Any, count: int, longest: int, rows: int | None) -> list[list[
 
 def instances(s: Settings, minds: Minds) -> list[list[Any]]:
     """An instance of the user's class for each run and learner."""
-    made = [[s.policy() for _ in keys] for keys in minds.key]  # type: ignore[operator]
+    made = [[s.policy() for _ in keys] for keys in minds.key]  # type: ignore[operator, call-arg]
     wire(made, minds)
     for r, i in np.ndindex(minds.new.shape):
         own = made[r][i]

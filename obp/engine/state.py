@@ -69,7 +69,7 @@ TRACKER = np.dtype((np.record, [(name, int) for name in ("run", "t", "player", "
 
 
 def _records(shape: tuple[int, ...], first: dict[str, float]) -> np.ndarray:
-    kinds = [(name, np.asarray(value).dtype) for name, value in first.items()]
+    kinds: list[Any] = [(name, np.asarray(value).dtype) for name, value in first.items()]
     records = np.zeros(shape, np.dtype(kinds or [("_", bool)], align=True))
     for name, value in first.items():
         records[name] = value

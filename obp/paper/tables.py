@@ -23,8 +23,9 @@ TRACE_READING = "0 as available, nine least available channels"
 DESCRIBED = "matches as described"
 OTHER = "matches under another reading"
 DIFFERS = "does not match"
+VACUOUS = "holds, but says nothing at this horizon"
 UNCHECKED = "not checkable here"
-VERDICTS = (DESCRIBED, OTHER, DIFFERS, UNCHECKED)
+VERDICTS = (DESCRIBED, OTHER, VACUOUS, DIFFERS, UNCHECKED)
 
 
 class Reading(NamedTuple):

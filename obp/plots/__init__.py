@@ -1,8 +1,6 @@
 """Figures that carry their numbers."""
 
 from obp.plots.charts import (
-    against_bounds,
-    channels,
     collisions,
     curve,
     dots,
@@ -12,10 +10,10 @@ from obp.plots.charts import (
     lines,
     regret,
     rewards,
-    scorecard,
-    trace_choices,
 )
 from obp.plots.recording import recording
+from obp.plots.traces import channels, trace_choices
+from obp.plots.verdicts import against_bounds, scorecard
 
 __all__ = [
     "against_bounds",

@@ -2,17 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from obp.arms import Trace
 from obp.basics.stats import interval
-from obp.paper.tables import DESCRIBED, DIFFERS, OTHER
 from obp.plots.picture import (
-    COLOURS,
     DASHES,
     SPARE,
     Picture,
@@ -94,27 +90,6 @@ def regret(*results: Result, tau: float, target: str | None = None, log: str = "
     return picture
 
 
-def against_bounds(runs: Mapping[str, Any]) -> Picture:
-    """`experiments.long_runs`: regret on a linear scale above, and beside its bound below."""
-    curves = [curve(run.result, run.regret).assign(bound=run.bound) for run in runs.values()]
-    picture, panels = canvas(pd.concat(curves), 11, 5.4, 2, len(curves), sharex=True)
-    for above, below, data in zip(panels, panels[len(curves) :], curves, strict=False):
-        for ax in above, below:
-            draw_lines(ax, data, "round")
-            log_scale(ax, "x")
-        title(above, data["policy"][0])
-        above.legend([], frameon=False)
-        above.set_xlabel("")
-        (bound,) = below.plot(data["round"], data["bound"], color="black", ls="--")
-        below.legend([bound], ["the paper's bound"], frameon=False, loc="lower right", fontsize=9)
-        log_scale(below, "y")
-        below.set_ylim(bottom=0.1)
-        below.set_xticks(data["round"][data["round"].isin(100 ** np.arange(1, 5))])
-    for ax, scale in (panels[0], ""), (panels[len(curves)], ", log scale"):
-        ax.set_ylabel(f"cumulative regret{scale}")
-    return picture
-
-
 def collisions(*results: Result, log: str = "") -> Picture:
     """Plays that ended in a collision, over time."""
     data = pd.concat([curve(result, result.collisions) for result in results], ignore_index=True)
@@ -163,71 +138,4 @@ def fairness(*results: Result, tau: float) -> Picture:
         ax.sharey(panels[0])
         title(ax, result.label)
     panels[0].set_ylabel("share of the total reward (%)")
-    return picture
-
-
-def channels(trace: Trace, windows: int = 52) -> Picture:
-    """Each channel's availability over time and overall, and how much it remembers."""
-    import seaborn  # slow to import, and only this figure needs it
-
-    parts = np.array_split(trace.states, min(windows, len(trace.states)))
-    data = pd.DataFrame({"channel": trace.names, "availability": trace.means})
-    data["lag-1 correlation"] = trace.autocorrelation()
-    height = min(1.3 + 0.22 * len(trace), 12)
-    picture, panels = canvas(data, 10, height, 1, 3, width_ratios=[3, 1, 1])
-    heat = pd.DataFrame(
-        np.transpose([part.mean(axis=0) for part in parts]),
-        index=[plain(name) for name in trace.names],
-        columns=np.cumsum([0] + [len(part) for part in parts[:-1]]),
-    )
-    bar: Mapping[str, Any] = {"label": "share of slots available", "pad": 0.02}
-    seaborn.heatmap(
-        heat, vmin=0, vmax=1, cmap="cividis", xticklabels=10, ax=panels[0], cbar_kws=bar
-    )
-    panels[0].set_xlabel("time slot")
-    panels[0].tick_params(rotation=0)
-    for ax, column in zip(panels[1:], data.columns[1:], strict=True):
-        ax.barh(np.arange(len(trace)) + 0.5, data[column], color=SPARE[0])
-        ax.set(xlabel=column, ylim=(len(trace), 0), yticks=[])
-    noise = 1.96 / np.sqrt(len(trace.states))
-    panels[2].axvspan(-noise, noise, color=COLOURS["random"], alpha=0.3, lw=0, zorder=3)
-    title(panels[2], "grey: 95% if i.i.d.")
-    return picture
-
-
-def trace_choices(data: pd.DataFrame, tau: float) -> Picture:
-    """`experiments.trace_choices`: a panel for each polarity."""
-    picture, panels = canvas(data, 8.5, 2.8, 1, 2, sharex=True, sharey=True)
-    for ax, (polarity, part) in zip(panels, data.groupby("polarity", sort=False), strict=False):
-        draw_dots(ax, part.assign(policy="obp-ucb"), f"obp-ucb over single-ucb (%), τ = {tau:g}")
-        ax.set_yticks(range(len(part)), part["channels"])
-        title(ax, f"polarity {polarity}")
-    return picture
-
-
-def scorecard(card: pd.DataFrame) -> Picture:
-    """Each table cell's distance from its printed value, in tolerances, with its verdict."""
-    cells = card[card["kind"] == "cell"]
-    keys = {DESCRIBED: ("o", None), OTHER: ("o", "white"), DIFFERS: ("x", None)}
-    picture, panels = canvas(card, 11, 5.6, 1, 3, sharex=True)
-    for ax, (policy, part) in zip(panels, cells.groupby("policy", sort=False), strict=True):
-        ax.axvspan(-1, 1, color="0.9")
-        for i, row in enumerate(part.to_dict("records")):
-            if np.isnan(row["ours"]):
-                ax.text(0, i, "not checkable", ha="center", va="center", fontsize=8)
-                continue
-            low, ours, high = (
-                (row[name] - row["printed"]) / row["tolerance"] for name in ("low", "ours", "high")
-            )
-            marker, fill = keys[row["verdict"]]
-            ax.plot([low, high], [i, i], color=colour(policy))
-            ax.plot(ours, i, marker, color=colour(policy), mfc=fill, ms=8, mew=1.8)
-        labels = [f"{r.column}, τ = {r.tau:g}: {r.printed:g}" for r in part.itertuples()]
-        ax.set_yticks(range(len(part)), labels, fontsize=9)
-        ax.set(ylim=(len(part) - 0.5, -0.5))
-        title(ax, policy)
-    handles = [ax.plot([], [], m, color="black", mfc=face, ms=8)[0] for m, face in keys.values()]
-    labels = [f"{verdict} ({(cells['verdict'] == verdict).sum()})" for verdict in keys]
-    picture.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
-    panels[1].set_xlabel("(ours − printed) / tolerance, with 95% interval; grey is a match")
     return picture

@@ -24,6 +24,10 @@ COLOURS = {
     "single-opt": "#000000",
     "single-ucb": "#999933",
     "selfish-ucb": "#44AA99",
+    "selfish": "#117733",
+    "rho-rand": "#88CCEE",
+    "mc-top-m": "#DDCC77",
+    "d-mp-overflow": "#332288",
 }
 SPARE = ("#332288", "#AA4499", "#117733", "#CC6677")  # for users' policies, and for non-policies
 DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))

@@ -90,7 +90,8 @@ class Form:
 
         Given a list, numeric parameters are added to it, to be read from `me.desk.numbers`.
         """
-        lines, scope, words = [], {"function": self.function, "__name__": __name__}, ""
+        scope: dict[str, Any] = {"function": self.function, "__name__": __name__}
+        lines, words = [], ""
         for i, (name, value) in enumerate(self.parameters.items()):
             words += f", {name}=p{i}"
             whole = isinstance(value, Integral) and not isinstance(self.defaults[name], float)

@@ -41,7 +41,7 @@ class Learner(NamedTuple):
     mean: np.ndarray  # wins / n
     seen: np.ndarray  # 1 if the latest look found it available, else 0
     when: np.ndarray  # the round of that look; 0 for the free one
-    index: np.ndarray  # as last ranked by. Replays show it, and a policy may write to it.
+    index: Any  # an array, as last ranked by. Replays show it, and a policy may write to it.
     last: Any  # its last turn: step, played, arm, collided. A controller has one for each player.
     memory: Any  # the single numbers that the policy has declared, such as me.memory.seat
     notes: Any  # the arrays that it has declared, such as me.notes.block[k]
