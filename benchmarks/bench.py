@@ -1,38 +1,53 @@
 """Measure speed and memory side by side: `make bench`. docs/performance.md has the results.
 
-The two sides of a ratio take turns, and each counts with its fastest turn, since other work on
-the machine only ever adds time.
+Name some of ratios, against_release, agreement and waits to run those alone. The two sides of a
+ratio take turns, and each counts with its fastest, since other work on the machine only adds time.
 """
 
-import cProfile
 import json
 import math
 import os
 import platform
-import pstats
+import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import release
 import vectorised
 
 import obp
-from obp.engine.batch import Batch
-from obp.engine.settings import settings
 
 HERE = Path(__file__).parent
 PEER = Path(os.environ.get("PEER", HERE / ".peer" / "bin" / "python"))
 MEANS = [0.48, 0.05, 0.33, 0.21, 0.42, 0.12, 0.27, 0.38, 0.16]
 TURNS, ROUNDS = 9, 5000
 FIRST = "import obp; obp.simulate('obp-ucb', obp.Bernoulli.uniform(9, high=0.5))"
+ANSWER = re.search(r"```python\n(.*?)```", (HERE.parent / "README.md").read_text("utf-8"), re.S)[1]
 os.environ["OBP_PROGRESS"] = "0"
+
+
+@obp.policy
+def with_helpers(me, t, c=2.0):
+    for k in range(me.K):
+        me.index[k] = me.mean[k] + np.sqrt(c * np.log(t) / me.n[k])
+    return obp.rank(me, me.index)
+
+
+@obp.policy
+def with_numpy(me, t, c=2.0):
+    index = me.mean + np.sqrt(c * np.log(t) / me.n)
+    return np.argsort(-index)
+
+
+class AsClass(obp.Player):
+    choose = with_numpy.function
 
 
 def seconds(work, *args, **options):
@@ -61,9 +76,9 @@ def numpy_speed():
     return seconds(vectorised.obp_ucb, MEANS, ROUNDS, 100, 0.1) * 1e9 / (100 * ROUNDS)
 
 
-def ratio(label, slow, fast, target=""):
-    a, b = np.min([(slow(), fast()) for _ in range(TURNS)], axis=0)
-    print(f"{label:44}{a:9,.0f}{b:7,.0f}{a / b:8.1f}  {target}", flush=True)
+def ratio(label, slow, fast, target="", turns=TURNS):
+    a, b = np.min([(slow(), fast()) for _ in range(turns)], axis=0)
+    print(f"{label:44}{a:9,.0f}{b:9,.0f}{a / b:8.2f}  {target}", flush=True)
 
 
 def python(code, **environment):
@@ -72,11 +87,19 @@ def python(code, **environment):
 
 
 def ratios():
-    print(f"\n{'ns per round: a / b':44}{'a':>9}{'b':>7}{'ratio':>8}  target")
+    print(f"\n{'ns per round: a / b':44}{'a':>9}{'b':>9}{'ratio':>8}  target")
     for players in (1, 3) if PEER.exists() else ():
         label = f"SMPyBandits / single-ucb, M = {players}"
         ratio(label, partial(peer_speed, players), ours("single-ucb", players), "at least 400")
-    ratio("NumPy across runs / obp-ucb", numpy_speed, ours("obp-ucb"), "at least 10")
+    ratio("NumPy across runs / obp-ucb", numpy_speed, ours("obp-ucb"), "at least 12")
+    ratio("a user's, with helpers / obp-ucb", ours(with_helpers), ours("obp-ucb"), "at most 1.5")
+    slow = ours(AsClass, rounds=200)
+    ratio("obp.Player / the same, NumPy-style", slow, ours(with_numpy, rounds=200), "at least 20")
+    ratio("belief / ucb1", ours("obp-ucb", index="belief"), ours("obp-ucb"), "at most 5")
+    for policy, players in ("obp-ucb", 1), ("d-mp-obp", 10):
+        sizes = (obp.Bernoulli.uniform(count, high=0.5) for count in (1000, 100))
+        many, few = (ours(policy, players, arms, runs=1) for arms in sizes)
+        ratio(f"{policy}, M = {players}: K = 1,000 / K = 100", many, few, "at most 20", turns=2)
     ratio("d-mp-obp / c-mp-obp, M = 3", ours("d-mp-obp", 3), ours("c-mp-obp", 3), "at most 3.5")
     one, two = (ours("obp-ucb", runs=1000, threads=threads) for threads in (1, 2))
     ratio("one core / two cores, 1,000 runs", one, two, "at least 1.8")
@@ -104,45 +127,26 @@ def agreement():
         print(f"M = {players}: {name} {a:.0f}, {result.label} {b:.0f}: {apart:.1f} SE apart")
 
 
-def loop_speed(policy, players, rehearsed):
-    """The compiled loop alone, over 100 rounds in mid-run.
+def against_release():
+    print(f"\n{'today / the first release':44}{'a':>9}{'b':>9}{'ratio':>8}  target")
+    with release.unpacked() as old, release.timer(old) as then, release.timer(release.ROOT) as now:
+        listed = [sys.executable, "-c", "import obp; print(*obp.POLICIES)"]
+        for name in subprocess.check_output(listed, **release.inside(old)).split():
+            players = 1 if obp.POLICIES[name].solo else 3
+            call = f"obp.simulate({name!r}, {MEANS}, {players}, threads=1)"
+            sides = (lambda f=f, call=call: f(call) * 1e9 / (100 * ROUNDS) for f in (now, then))
+            ratio(f"{name}, M = {players}, ns", *sides, "at most 1")
 
-    If `rehearsed`, all runs are copies of one, so the processor learns every branch.
-    """
-    batch = Batch(settings(policy, MEANS, players), range(200))
-    done = sum(states.shape[1] for states in islice(batch.play(), 4))
-    states = batch.settings.arms.block(0, batch.runs, range(done, done + 100), None)
-    for array in (states, *batch.state.learners, *batch.state[1:]) if rehearsed else ():
-        array[:] = array[0]
-    return seconds(batch._advance, states, done) * 1e9 / (200 * 100)
+        def answer(folder, cache):
+            with tempfile.TemporaryDirectory() as empty:
+                place = release.inside(folder, **{} if cache else {"NUMBA_CACHE_DIR": empty})
+                return 1e3 * seconds(
+                    subprocess.check_output, [sys.executable, "-c", ANSWER], **place
+                )
 
-
-def profile():
-    print("\nWhere the time goes, in ns per round")
-    for policy, players in ("single-opt", 1), ("obp-ucb", 1), ("single-ucb", 3):
-        turns = []
-        for _ in range(TURNS):
-            with cProfile.Profile() as profiler:
-                obp.simulate(policy, MEANS, players, threads=1)
-            found = pstats.Stats(profiler)
-            spent = {name: row[2] for (_, _, name), row in found.stats.items()}
-            turns.append((found.total_tt, spent["advance"], spent["_toss"]))
-        total, loop, states = np.array(min(turns)) * 1e9 / (100 * ROUNDS)
-        rest = total - loop - states
-        print(f"{policy}, M = {players}: loop {loop:.0f}, states {states:.0f}, Python {rest:.0f}")
-        usual, known = np.min(
-            [[loop_speed(policy, players, flag) for flag in (False, True)] for _ in range(30)], 0
-        )
-        print(f"  a stretch of the loop {usual:.0f}; with every branch foreseen {known:.0f}")
-
-
-def scale():
-    print("\nµs per round, one core")
-    for count, players in (100, 10), (1000, 10):
-        arms, costs = obp.Bernoulli.uniform(count, high=0.5), []
-        for policy, m in ("obp-ucb", 1), ("c-mp-obp", players), ("d-mp-obp", players):
-            costs.append(f"{policy} (M = {m}) {ours(policy, m, arms, runs=2)() / 1000:.1f}")
-        print(f"K = {count:,}:", ", ".join(costs), flush=True)
+        for state, target, turns in ("cold", "at most 0.5", 3), ("warm", "at most 1", TURNS):
+            sides = (partial(answer, folder, state == "warm") for folder in (release.ROOT, old))
+            ratio(f"the README's first answer, {state}, ms", *sides, target, turns)
 
 
 def interruption():
@@ -158,11 +162,6 @@ def interruption():
 def waits():
     print("\nWaits and memory")
     with tempfile.TemporaryDirectory() as folder:
-        start = partial(seconds, python, FIRST, NUMBA_CACHE_DIR=folder)
-        print(f"first compilation: {start():.1f} s (under 20)")
-        before = set(Path(folder).rglob("*"))
-        print(f"import and a first simulation: {min(start() for _ in range(5)):.2f} s (under 2)")
-        print(f"files that 5 more processes cached: {len(set(Path(folder).rglob('*')) - before)}")
         path = Path(folder) / "trace.csv"
         for rows in 100_000, 1_000_000:
             pd.DataFrame(np.random.default_rng(0).integers(2, size=(rows, 16))).to_csv(path)
@@ -184,5 +183,6 @@ if __name__ == "__main__":
     if not PEER.exists():
         print("SMPyBandits is left out; `make peer` installs it.")
     python(f"{FIRST}; obp.optimal_lists([0.5, 0.5], 2, 0.1)")
-    for part in ratios, profile, agreement, scale, waits:
-        part()
+    parts = {part.__name__: part for part in (ratios, against_release, agreement, waits)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

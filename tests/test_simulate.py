@@ -139,10 +139,8 @@ def test_the_paired_interval_covers_the_true_improvement():
 
 
 def test_a_sweep_holds_the_rows_of_its_simulations():
-    table = obp.sweep(
-        ["c-mp-obp", "random"], MEANS, [0.1, 0.2], players=3, rounds=80, runs=5,
-        order=["sorted", "reverse"],
-    )  # fmt: skip
+    setting = {"players": 3, "rounds": 80, "runs": 5, "order": ["sorted", "reverse"]}
+    table = obp.sweep(["c-mp-obp", "random"], MEANS, [0.1, 0.2], **setting)
     assert len(table) == 3 * 2 * 5
     alone = obp.simulate("c-mp-obp", MEANS, 3, 80, 5, order="reverse")
     rows = table.query("order == 'reverse' and tau == 0.2")

@@ -63,6 +63,8 @@ class kernel:
 
     def prepare(self, *example: Any) -> None:
         """Load or compile the code for arguments like these. A damaged cache file is replaced."""
+        if self.ready:
+            return
         signature = tuple(map(numba.typeof, example))
         try:
             self.machine.compile(signature)
@@ -84,8 +86,7 @@ class kernel:
                     path.unlink()
 
     def __call__(self, *arguments: Any) -> Any:
-        if not self.ready:
-            self.prepare(*arguments)
+        self.prepare(*arguments)
         return self.machine(*arguments)
 
 

@@ -21,8 +21,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _simulate_options(command: argparse.ArgumentParser) -> None:
-    command.add_argument("policies", nargs="+", metavar="POLICY", help=", ".join(POLICIES))
     add = command.add_argument
+    add("policies", nargs="+", metavar="POLICY", help=f"{', '.join(POLICIES)}, or FILE.py:NAME")
     add("--players", type=as_value, metavar="M", help="default 1")
     add("--rounds", type=as_value, metavar="T", help="default 5000, or all of a shorter trace")
     add("--runs", type=as_value, metavar="N", help="default 100")
@@ -30,7 +30,8 @@ def _simulate_options(command: argparse.ArgumentParser) -> None:
     add("--tau", nargs="+", default=["0.1"], help="the cost of a look; default 0.1")
     add("--collisions", metavar="RULE", help="zero (default), share or sense")
     add("--order", help="sorted (default) or reverse")
-    add("--index", help=", ".join(INDICES))
+    add("--index", help=f"{', '.join(INDICES)}, or FILE.py:NAME")
+    add("--looks", type=as_value, metavar="N", help="play only the first N arms of each list")
     add("--json", action="store_true", help="print JSON, not a table")
     add("--threads", type=as_value, metavar="N", help="default: all cores")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -14,6 +14,7 @@ from obp import paper
 from obp.arms import Arms, Bernoulli, Markov
 from obp.basics.stats import Estimate, estimate, interval
 from obp.commands import recordings
+from obp.commands.scripts import resolve
 from obp.engine.parallel import run_all
 from obp.notebook.parameters import as_items
 from obp.results import Result
@@ -59,21 +60,27 @@ def _numbers(found: Estimate) -> dict[str, float | None]:
     return {name: v if math.isfinite(v) else None for name, v in interval(found).items()}
 
 
+def _row(result: Result, tau: float) -> dict[str, Any]:
+    return {
+        "policy": result.label,
+        "tau": tau,
+        "reward": estimate(result.reward(tau)),
+        "regret": estimate(result.regret(tau)[:, -1]),
+        "target": result.target,
+        "collided": estimate(result.collisions[:, -1]),
+    }
+
+
 def run(args: Namespace) -> None:
     taus, arms = as_items(args.tau), _arms(args)
-    planned = plan(args.policies, arms, taus, **_given(args, *AXES))
+    args.index = args.index and resolve(args.index)
+    planned = plan(list(map(resolve, args.policies)), arms, taus, **_given(args, *AXES))
     with _executor(args.scheduler) as executor:
         results = list(map(Result, planned, list(run_all(planned, executor, args.threads))))
-    rows: list[dict[str, Any]] = [
-        {
-            "policy": result.label, "tau": tau, "reward": estimate(result.reward(tau)),
-            "regret": estimate(result.regret(tau)[:, -1]), "target": result.target,
-            "collided": estimate(result.collisions[:, -1]),
-        }
-        for result in results for tau in taus
-    ]  # fmt: skip
+    rows = [_row(result, tau) for result in results for tau in taus]
     s = planned[0]
     about = {name: getattr(s, name) for name in ("players", "rounds", "runs", "seed", "collisions")}
+    about |= _given(args, "looks")
     if args.json:
         rows = [
             {k: _numbers(v) if isinstance(v, Estimate) else v for k, v in r.items()} for r in rows
@@ -81,7 +88,10 @@ def run(args: Namespace) -> None:
         head = {"format": 1, "arms": repr(arms), "names": arms.names}
         print(json.dumps(head | about | {"results": rows}, indent=1))
         return
-    rows = [{k: f"{v:.1f}" if isinstance(v, Estimate) else v for k, v in r.items()} for r in rows]
+    for row in rows:
+        for name in "reward", "regret", "collided":
+            row[name] = f"{row[name] if s.runs > 1 else row[name].value:.1f}"
     print(repr(arms), *(f"{name}={value}" for name, value in about.items()))
     print(pd.DataFrame(rows).to_string(index=False))
-    print("Totals over rounds and players: mean [95% interval] over runs.")
+    spread = "mean [95% interval] over runs" if s.runs > 1 else "one run, so there is no interval"
+    print(f"Totals over rounds and players: {spread}.")

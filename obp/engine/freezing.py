@@ -92,7 +92,8 @@ class Snapshot:
         _refuse_unseeded(f)
         self.codes.append(code)
         self.attributes |= set(attributes)
-        self.ours &= (f.__module__ or "").startswith("obp.")
+        ours = (f.__module__ or "").startswith("obp.")  # others may also divide by zero
+        self.ours &= ours
         self._open.append(code)
         defaults = (*(f.__defaults__ or ()), *(f.__kwdefaults__ or {}).values())
         cells = tuple(cell.cell_contents for cell in f.__closure__ or ())
@@ -102,7 +103,8 @@ class Snapshot:
         )
         self._open.pop()
 
-        name = f"{f.__name__}_{hashlib.sha256((text + inside).encode()).hexdigest()[:16]}"
+        digest = hashlib.sha256(f"{ours}{text}{inside}".encode()).hexdigest()
+        name = f"{f.__name__}_{digest[:16]}"
         with _LOCK:  # as a name in this module, the copy pickles alike in every process
             if name not in globals():
                 count = code.co_argcount + code.co_kwonlyargcount
@@ -110,9 +112,8 @@ class Snapshot:
                 scope = dict(zip(used, values, strict=True), __name__=__name__)
                 copy = FunctionType(code, scope, name, defaults, tuple(map(CellType, cells)))
                 copy.__qualname__ = name
-                globals()[name] = extending.register_jitable(boundscheck=True, forceinline=True)(
-                    copy
-                )
+                options = {"boundscheck": True, "error_model": "numpy" if ours else "python"}
+                globals()[name] = extending.register_jitable(forceinline=True, **options)(copy)
         return globals()[name], name
 
     def _value(self, value: Any, code: CodeType) -> tuple[Any, str]:

@@ -219,6 +219,7 @@ def policy(function: Any = None, **options: Any) -> Any:
     central: one learner chooses for all, and returns a row for each player with no arm twice.
     solo: it is for one player only.
     memory, notes: names and first values of what it keeps: single numbers, and arrays of K.
+        A first value sets the type, so write 0.0 for what will hold fractions.
     length: its longest list, a number or "K/M". Saves memory with many arms and players.
     target: its regret is against the greedy order "sorted" or "reverse", or their "average".
     oracle: it is told the means `me.notes.truth`, and `me.notes.best`, the arms in that order.

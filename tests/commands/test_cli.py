@@ -87,3 +87,28 @@ def test_lab_copies_the_notebooks_and_keeps_edits(tmp_path, monkeypatch):
     assert [path.name for path in copies] == [path.name for path in resources.notebooks()]
     assert copies[1].read_text() == "my work"
     assert all(os.access(path, os.W_OK) for path in copies)
+
+
+def test_simulate_takes_a_policy_from_a_file(tmp_path, capsys):
+    (tmp_path / "beside.py").write_text("ORDER = (1, 2, 0)")
+    file = tmp_path / "my ideas.py"
+    lines = "import obp, beside", "print('hello')", "@obp.policy", "def fixed(me, t):"
+    file.write_text("\n".join([*lines, "    return beside.ORDER"]))
+    words = ["--means", "1,0,1", "--rounds", "10", "--runs", "1"]
+    assert cli.main(["simulate", f"{file}:fixed", *words, "--json"]) == 0
+    (row,) = json.loads(capsys.readouterr().out)["results"]
+    assert (row["policy"], row["reward"]["mean"]) == ("fixed", 8)
+    assert cli.main(["simulate", f"{file}:fixed", *words, "--looks", "1"]) == 0
+    out = capsys.readouterr().out
+    assert out.splitlines()[2].split()[:5] == ["fixed", "(looks=1)", "0.1", "0.0", "9.0"]
+    assert "no interval" in out and "nan" not in out
+
+    (tmp_path / "broken.py").write_text("x = 1\nx / 0")
+    for word, message in [
+        (f"{file}:fixd", "Did you mean 'fixed'"),
+        (str(file), ":NAME"),
+        (f"{tmp_path}/absent.py:fixed", "no file"),
+        (f"{tmp_path}/broken.py:x", "ZeroDivisionError: division by zero, in line 2"),
+    ]:
+        assert cli.main(["simulate", word]) == 2
+        assert message in capsys.readouterr().err

@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -94,3 +95,44 @@ def test_a_long_simulation_shows_progress_and_stops_on_ctrl_c():
             assert process.returncode == 130
         finally:
             process.kill()
+
+
+NOTEBOOK = """
+import distributed, obp, sys
+
+@obp.policy
+def function(me, t):
+    return [ARM]
+
+class Class(obp.Player):
+    def choose(self, t):
+        return [ARM]
+
+with distributed.Client(sys.argv[1]) as client:
+    for ARM in 0, 1:
+        for executor in client.get_executor(), None:
+            for policy in function, Class:
+                print(obp.simulate(policy, [1, 0], 1, 5, 2, executor=executor).reward(0)[0])
+"""
+
+
+def test_a_policy_from_a_notebook_takes_todays_globals_to_dask(client):
+    printed = subprocess.check_output([sys.executable, "-c", NOTEBOOK, client.scheduler.address])
+    assert printed.split() == [b"5.0"] * 4 + [b"0.0"] * 4
+
+
+def test_dask_is_sent_a_trace_once_and_a_task_for_each_worker(client, monkeypatch):
+    trace = obp.Trace(np.random.default_rng(0).integers(2, size=(50_000, 4)))
+    executor, sent = client.get_executor(), []
+    submit = executor.submit
+
+    def counted(function, *arguments):
+        sent.append((function.__name__, len(pickle.dumps(arguments))))
+        return submit(function, *arguments)
+
+    monkeypatch.setattr(executor, "submit", counted)
+    setting = {"policies": ["random", "c-mp-obp"], "arms": trace, "rounds": 100, "runs": 20}
+    pd.testing.assert_frame_equal(obp.sweep(**setting, executor=executor), obp.sweep(**setting))
+    assert sum(size > trace.states.size for _, size in sent) == 1
+    assert sum(name == "_run" for name, _ in sent) == 2 * len(client.nthreads())
+    assert not client.list_datasets()

@@ -116,8 +116,8 @@ def test_d_mp_adapt_obp_follows_its_first_arm(rule, instance):
     for lists, indices, hits in follow("d-mp-adapt-obp", instance, rule):
         players = len(lists)
         for m, arms in enumerate(lists):
-            rows = [[group(indices[m], i, players)[s] for i in range(len(arms))]
-                    for s in range(players)]  # fmt: skip
+            groups = [group(indices[m], i, players) for i in range(len(arms))]
+            rows = map(list, zip(*groups, strict=True))
             assert any(ranked(indices[m], arms) == pytest.approx(row) for row in rows)
             if before and before[1][m] is None:
                 first = before[0][m][0]
