@@ -3,9 +3,11 @@
 import inspect
 import os
 import pickle
+import re
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -238,3 +240,12 @@ def test_many_arms_are_ranked_in_order(count):
 def test_ties_among_many_arms_favour_no_position():
     first = obp.simulate("obp-ucb", [1.0] * 40, rounds=1, runs=8000).lists[:, 0, 0]
     assert np.bincount(first) == pytest.approx([200] * 40, abs=4 * np.sqrt(200))
+
+
+def test_the_manuals_examples_run():
+    page = Path(__file__).parents[2] / "docs" / "policies.md"
+    scope = {"__name__": "manual"}
+    for code in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S):
+        exec(code, scope)
+    assert scope["table"]["c"].unique().tolist() == [0.1, 2.0]
+    assert scope["radio"].choose()[0] == 2
