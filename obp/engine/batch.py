@@ -110,7 +110,7 @@ class Batch:
             if self.settings.is_class:
                 self.instances[r][m].M = players
                 return self.instances[r][m].choose(t)
-            last = turns[r].view(np.recarray) if central else turns[r, m]
+            last = turns[r, self.present].view(np.recarray) if central else turns[r, m]
             plain = getattr(learner, "py_func", learner)
             return self.program.choose(plain(self.minds, self.shared, r, m, players, last), t)
         except Exception as error:

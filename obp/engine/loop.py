@@ -28,7 +28,10 @@ def loop_for(
             for t in range(on.first, on.first + on.states.shape[2]):
                 now.t, states = t, on.states[r, :, t - on.first]
                 if chooses and central:
-                    rows = choose(learner(minds_, shared_, r, 0, len(on.present), turns), t)
+                    last = turns if len(on.present) == players else shared_.last[: len(on.present)]
+                    for j in range(len(on.present) if len(on.present) < players else 0):
+                        last[j] = turns[on.present[j]]
+                    rows = choose(learner(minds_, shared_, r, 0, len(on.present), last), t)
                     minds_.new[r, 0] = False
                     if len(rows) != len(on.present):
                         raise Illegal("expected one list for each of {} players", len(on.present))

@@ -44,7 +44,8 @@ class Shared(NamedTuple):
     """What the runs of a batch share."""
 
     numbers: np.ndarray  # the policy's parameters
-    searching: np.ndarray  # (M,) scratch, like the next two
+    searching: np.ndarray  # (M,) scratch, like the next three
+    last: np.ndarray  # (M,) of TURN
     marks: np.ndarray  # (K,)
     crowd: np.ndarray  # (K,)
     checkpoints: np.ndarray
@@ -108,6 +109,7 @@ def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games,
     shared = Shared(
         np.array(numbers, float),
         searching=np.zeros(players),
+        last=np.zeros(players, TURN),
         marks=np.zeros(count, int),
         crowd=np.zeros(count, int),
         checkpoints=s.checkpoints,

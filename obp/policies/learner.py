@@ -42,7 +42,7 @@ class Learner(NamedTuple):
     seen: np.ndarray  # 1 if the latest look found it available, else 0
     when: np.ndarray  # the round of that look; 0 for the free one
     index: Any  # an array, as last ranked by. Replays show it, and a policy may write to it.
-    last: Any  # its last turn: step, played, arm, collided. A controller has one for each player.
+    last: Any  # its last turn: step, played, arm, collided. A controller has one for each row.
     memory: Any  # the single numbers that the policy has declared, such as me.memory.seat
     notes: Any  # the arrays that it has declared, such as me.notes.block[k]
     rng: Random
