@@ -7,7 +7,7 @@ from obp.policies.learner import Learner
 
 # isort: split
 # The built-in indices are written with the names above, and the built-in policies with these too.
-from obp.policies.indices import kl_ucb, plain_mean, thompson, ucb1
+from obp.policies.indices import belief, kl_ucb, plain_mean, thompson, ucb1
 
 # isort: split
 from obp.agents import Agent, agent
@@ -42,6 +42,7 @@ __all__ = [
     "Step",
     "Trace",
     "agent",
+    "belief",
     "best_greedy_lists",
     "bounds",
     "deal",

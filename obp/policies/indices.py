@@ -33,3 +33,29 @@ def plain_mean(me: obp.Learner, t: int) -> np.ndarray:
     for k in range(me.K):
         me.index[k] = (me.wins[k] + 1) / (me.n[k] + 2)
     return me.index
+
+
+@obp.index(
+    notes={"mu": 0.5, "rho": 0.5, "mu_weight": 1.0, "rho_weight": 1.0, "was": 0.5, "then": 0}
+)
+def belief(me: obp.Learner, t: int, c: float = 0.3, least: float = 0.05) -> np.ndarray:
+    """The chance that the arm is available now, given its last look, plus a small bonus.
+
+    Ours, and without proof. Each look corrects the arm's mean `mu` and correlation `rho` by the
+    error of the forecast for it. The defaults come from benchmarks/tune_belief.py.
+    """
+    my, log_t = me.notes, np.log(t)
+    for k in range(me.K):
+        mu, rho, gap = my.mu[k], my.rho[k], int(me.when[k]) - my.then[k]
+        if gap > 0:  # a new look, `gap` rounds after the one before
+            lasts = rho**gap
+            error = me.seen[k] - (mu + lasts * (my.was[k] - mu))
+            by_mu, by_rho = 1 - lasts, gap * lasts / rho * (my.was[k] - mu)  # the forecast's slopes
+            my.mu_weight[k] += by_mu**2
+            my.rho_weight[k] += by_rho**2
+            my.mu[k] = mu = min(max(mu + error * by_mu / my.mu_weight[k], 0.0), 1.0)
+            my.rho[k] = rho = min(max(rho + error * by_rho / my.rho_weight[k], least), 0.99)
+        my.was[k], my.then[k] = me.seen[k], me.when[k]
+        forecast = mu + rho ** (t - my.then[k]) * (me.seen[k] - mu)
+        me.index[k] = forecast + c * np.sqrt(log_t / me.n[k])
+    return me.index
