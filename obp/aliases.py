@@ -18,6 +18,7 @@ ALIASES = {
     "dataset": "paper.dataset",
     "drawings": "plots.drawings",
     "draws": "basics.draws",
+    "exercises": "notebook.exercises",
     "experiments": "paper.experiments",
     "indices": "policies.indices",
     "offline": "theory.offline",

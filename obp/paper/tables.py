@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from obp.arms import Arms, Bernoulli
+from obp.arms import Arms, Bernoulli, Trace
 from obp.basics import checks
 from obp.basics.resources import resource
 from obp.basics.stats import Estimate
@@ -75,20 +75,71 @@ def least_available(found: Found, count: int = 9) -> Found:
     return found.select(sorted(np.argsort(found.trace.means, kind="stable")[:count]))
 
 
+def cells(
+    ours: Result,
+    single: Result,
+    random: Result,
+    taus: Iterable[float],
+    reading: str = "as described",
+    found: Found | None = None,
+    policy: str | None = None,
+) -> pd.DataFrame:
+    """The improvement of `ours` in per cent: a row for each of two baselines and each τ.
+
+    single, random: the baselines behind the one-look column and the random column.
+    reading: a name for this choice of baselines and rule. Join several with `pd.concat`.
+    found: the trace that they ran on, if any. The columns are then those ending in "-real".
+    policy: the paper's algorithm that `ours` stands for, if it has another name.
+
+    `printed` is filled in only in the paper's own setting. `ours` is empty where the lists are too
+    long for τ.
+    """
+    s, policy = ours.settings, policy or ours.policy
+    taus = [checks.tau(tau) for tau in taus]
+    if found is not None and not isinstance(s.arms, Trace):
+        raise ValueError(f"found names a trace, but {ours.policy} ran on {s.arms!r}")
+    if found is None and not single.settings.form.oracle:
+        raise ValueError(f"the one-look baseline is {single.policy}: pass found=, or single-opt")
+    sides = [each.settings for each in (ours, single, random)]
+    rules = {side.collisions for side in sides if side.form.distributed}
+    if len(rules) > 1 or len({side.players for side in sides}) > 1:
+        raise ValueError("both sides of a comparison need the same players and collision rule")
+    papers_arms = repr(s.arms) == repr(ARMS) if found is None else found.kind == "measured"
+    setting = s.rounds, s.players, s.looks, s.present
+    comparable = papers_arms and setting == (PAPER_ROUNDS, PLAYERS.get(policy), None, None)
+    values = printed().set_index(["policy", "column", "tau"])["printed"] if comparable else {}
+    columns = ("single-opt", "random") if found is None else ("single-real", "random-real")
+    rows = []
+    for column, baseline in zip(columns, (single, random), strict=True):
+        for tau in taus:
+            gain = Estimate(np.nan, np.nan, np.nan, np.nan)
+            if checks.affordable(tau, s.steps):
+                gain = improvement(ours, baseline, tau)
+            value = values.get((policy, column, tau), np.nan)
+            allowed = tolerance(value, gain.se, ours.runs) if value >= 0 else np.nan
+            about = (policy, column, tau, reading, baseline.policy, s.collisions)
+            rows.append((*about, value, *gain, allowed))
+    names = ["policy", "column", "tau", "reading", "baseline", "collisions", "printed"]
+    table = pd.DataFrame(rows, columns=[*names, "ours", "low", "high", "se", "tolerance"])
+    near = (table["ours"] - table["printed"]).abs() <= table["tolerance"]
+    return table.assign(matches=near.astype("boolean").mask(table["tolerance"].isna()))
+
+
 class Study:
     """Policies on the same arms under one seed. Each is simulated once, when first asked for."""
 
     def __init__(
-        self, arms: Arms | Found, players: int, rounds: int | None = None, runs: int = 100,
+        self,
+        arms: Arms | Found,
+        players: int,
+        rounds: int | None = None,
+        runs: int = 100,
         seed: int = 0,
-    ) -> None:  # fmt: skip
-        self.on_trace = isinstance(arms, Found)
+    ) -> None:
+        self._found = arms if isinstance(arms, Found) else None
+        self.on_trace = self._found is not None
         self.arms = arms.trace if isinstance(arms, Found) else arms
-        self.settings = s = settings("random", self.arms, players, rounds, runs, seed)
-        papers_arms = (
-            arms.kind == "measured" if isinstance(arms, Found) else repr(arms) == repr(ARMS)
-        )
-        self._as_in_paper = papers_arms and s.rounds == PAPER_ROUNDS
+        self.settings = settings("random", self.arms, players, rounds, runs, seed)
         self._kept: dict[tuple[str, str], Result] = {}
 
     def __call__(self, policy: str, collisions: str = "zero") -> Result:
@@ -104,36 +155,18 @@ class Study:
     def cells(
         self, policy: str, taus: Iterable[float], readings: dict[str, Reading] | None = None
     ) -> pd.DataFrame:
-        """`policy`'s improvement in per cent: a row for each reading, column and τ.
-
-        `printed` is filled in only in the paper's own setting. `ours` is empty where the lists
-        are too long for τ.
-        """
-        taus = [checks.tau(tau) for tau in taus]
-        comparable = self._as_in_paper and self.settings.players == PLAYERS[policy]
-        values = printed().set_index(["policy", "column", "tau"])["printed"] if comparable else {}
-        rows = []
+        """The function `cells` for each reading of `policy`, in one table."""
+        taus, tables = [checks.tau(tau) for tau in taus], []
         for name, reading in (readings or READINGS[policy]).items():
-            ours = self(reading.policy or policy, reading.collisions)
-            for column, baseline in reading.baselines(self.on_trace).items():
-                for tau in taus:
-                    gain = Estimate(np.nan, np.nan, np.nan, np.nan)
-                    if checks.affordable(tau, ours.settings.steps):
-                        gain = improvement(ours, self(baseline, reading.collisions), tau)
-                    value = values.get((policy, column, tau), np.nan)
-                    allowed = tolerance(value, gain.se, ours.runs) if value >= 0 else np.nan
-                    about = (policy, column, tau, name, baseline, reading.collisions)
-                    rows.append((*about, value, *gain, allowed))
-        table = pd.DataFrame(rows, columns=[
-            "policy", "column", "tau", "reading", "baseline", "collisions",
-            "printed", "ours", "low", "high", "se", "tolerance",
-        ])  # fmt: skip
-        near = (table["ours"] - table["printed"]).abs() <= table["tolerance"]
-        return table.assign(matches=near.astype("boolean").mask(table["tolerance"].isna()))
+            names = reading.policy or policy, *reading.baselines(self.on_trace).values()
+            ours, single, random = (self(each, reading.collisions) for each in names)
+            table = cells(ours, single, random, taus, name, self._found, policy)
+            tables.append(table.assign(collisions=reading.collisions))
+        return pd.concat(tables, ignore_index=True)
 
 
 def side_by_side(cells: pd.DataFrame) -> pd.DataFrame:
-    """`Study.cells` for reading: the printed value, then ours under each reading."""
+    """Rows of `cells` for reading: the printed value, then ours under each reading."""
     shown: dict[Any, dict[str, str]] = {}
     for row in cells.itertuples():
         line = shown.setdefault((row.policy, row.column, f"{row.tau:g}"), {})
