@@ -1,6 +1,6 @@
 """Policies of our own. They are not in the paper, and have no proofs.
 
-Their parameters' defaults come from benchmarks/tune.py.
+Their parameters' defaults come from benchmarks/tune_seats.py and benchmarks/tune_overflow.py.
 """
 
 import numpy as np
@@ -48,3 +48,41 @@ def d_mp_seats(
             if (needy_a - needy_b) * (me.mean[b] - me.mean[a]) > caution / np.sqrt(t):
                 block[a], block[b] = block[b], block[a]
     return obp.only(me, obp.rank(me, index(me, t)), block, (my.seat + t) % me.M)
+
+
+@obp.policy(
+    target="average", memory={"seat": 0, "trust": 0.0, "reach": 0.0}, notes={"away": 0, "arms": 0}
+)
+def d_mp_overflow(
+    me: obp.Learner,
+    t: int,
+    index: obp.Step = obp.plain_mean,
+    patience: float = 200.0,
+    probation: float = 100.0,
+    max_trust: float = 16.0,
+) -> np.ndarray:
+    """Look through your seat's block of arms, then as a guest through the next seats' blocks.
+
+    Seats are as in d-mp-seats, but arm k stays in block k mod M. A guest who collides stops short
+    of that seat for `patience` rounds. A player gains one unit of trust in `probation` rounds.
+    """
+    my, away, arms = me.memory, me.notes.away, me.notes.arms
+    if me.new:
+        my.seat, my.reach = me.rng.integers(me.M), me.M - 1
+    elif me.last.collided and away[me.last.arm] > 0:  # as a guest: draw back
+        my.reach = away[me.last.arm] - 1
+    elif me.last.collided:  # at home: the newcomer moves, not the holder
+        if my.trust < 1 and me.rng.random() < 0.5:
+            my.seat = me.rng.integers(me.M)
+        my.trust /= 2
+    my.reach = min(my.reach + 1 / patience, me.M - 1)
+    my.trust = min(my.trust + 1 / probation, max_trust)
+
+    for k in range(me.K):
+        away[k] = (k - my.seat - t) % me.M  # how many blocks from home arm k lies in this round
+    ranking, length = obp.rank(me, index(me, t)), 0
+    for blocks in range(int(my.reach) + 1):
+        for arm in obp.only(me, ranking, away, blocks):
+            arms[length] = arm
+            length += 1
+    return arms[:length]
