@@ -108,7 +108,7 @@ def defaults(notebook: Path) -> dict[str, Any]:
 
 
 def _number(name: str, value: Any, default: float) -> float:
-    if name in ("tau", "taus", "high", "highs", "means", "correlations"):
+    if name in ("tau", "taus", "high", "highs", "means", "correlations", "ucb_share"):
         return checks.number(name, value, 0, 1)
     if isinstance(default, float):
         return checks.number(name, value)

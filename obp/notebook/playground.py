@@ -1,6 +1,7 @@
 """Notebook 10's sliders. Without a person at the keyboard they give way to still pictures."""
 
 import html
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +14,7 @@ from obp import plots
 from obp.arms import Bernoulli
 from obp.basics.notices import attended
 from obp.basics.stats import interval
+from obp.engine.program import PolicyError
 from obp.engine.replays import Replay
 from obp.engine.rules import COLLISIONS
 from obp.plots import drawings
@@ -23,6 +25,7 @@ from obp.simulation import simulate
 
 ROUNDS, RUNS, STEPS = 2000, 20, 500  # small enough to redraw at once; STEPS rounds are replayed
 START = {"policy": "d-mp-obp", "rule": "zero", "arms": 9, "players": 3, "means": (0.0, 0.5)}
+WAIT = "Simulating ... A policy is compiled when it is first used, which takes some seconds."
 
 
 @lru_cache(maxsize=64)  # τ is not among the arguments, so its slider needs no new simulation
@@ -56,8 +59,11 @@ def step(t: int = 1, tau: float = 0.1, **changes: Any) -> Picture:
     return drawings.one_round(_replay(**START | changes), t, tau)
 
 
-def panel() -> widgets.VBox:
-    """The controls, a line for messages, and the two pictures."""
+def panel(ready: Callable[[widgets.VBox], Any] | None = None) -> widgets.VBox:
+    """The controls, a line for messages, and the two pictures.
+
+    `ready` gets the panel before the first simulation, so that the wait can be explained.
+    """
     look = {"continuous_update": False}
     controls = {
         "policy": widgets.Dropdown(options=list(POLICIES), description="policy"),
@@ -74,32 +80,38 @@ def panel() -> widgets.VBox:
     back.on_click(lambda _: setattr(clock, "value", clock.value - 1))
     forward.on_click(lambda _: setattr(clock, "value", clock.value + 1))
     message = widgets.HTML()
-    top, bottom = (widgets.Image(layout={"align_self": "flex-start"}) for _ in range(2))
+    empty = {"align_self": "flex-start", "visibility": "hidden"}
+    top, bottom = (widgets.Image(layout=empty) for _ in range(2))
 
     def redraw(change: Any = None) -> None:
         values = {name: control.value for name, control in controls.items()}
-        message.value = ""
+        said = ""
         if POLICIES[values["policy"]].solo and values["players"] > 1:
-            values["players"], message.value = 1, "This policy has one player, so M is taken as 1."
+            values["players"], said = 1, "This policy has one player, so M is taken as 1."
         try:
             if change is None or change.owner is not clock:
+                message.value = WAIT
                 top.value = overview(**values).png()
             bottom.value = step(clock.value, **values).png()
             shown = "visible"
-        except ValueError as error:
-            message.value, shown = f"<b>{html.escape(str(error))}</b>", "hidden"
+        except (ValueError, PolicyError) as error:
+            said, shown = f"<b>{html.escape(str(error))}</b>", "hidden"
+        message.value = said
         top.layout.visibility = bottom.layout.visibility = shown
 
     for control in (*controls.values(), clock):
         control.observe(redraw, "value")
-    redraw()
     knobs = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
-    return widgets.VBox([knobs, message, top, widgets.HBox([clock, back, forward]), bottom])
+    box = widgets.VBox([knobs, message, top, widgets.HBox([clock, back, forward]), bottom])
+    if ready:
+        ready(box)
+    redraw()
+    return box
 
 
 def show() -> None:
     """The live panel in Jupyter; its opening pictures in a batch run."""
     if get_ipython() and attended():
-        display(panel())
+        panel(display)
     else:
         display(overview(), step())

@@ -7,12 +7,14 @@ from obp.plots.charts import (
     draw_dots,
     draw_lines,
     fairness,
+    gaps,
     lines,
     regret,
     rewards,
+    row,
 )
 from obp.plots.recording import recording
-from obp.plots.traces import channels, trace_choices
+from obp.plots.traces import channels, trace_choices, trace_search
 from obp.plots.verdicts import against_bounds, scorecard
 
 __all__ = [
@@ -24,10 +26,13 @@ __all__ = [
     "draw_dots",
     "draw_lines",
     "fairness",
+    "gaps",
     "lines",
     "recording",
     "regret",
     "rewards",
+    "row",
     "scorecard",
     "trace_choices",
+    "trace_search",
 ]

@@ -2,18 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from obp.basics.stats import interval
+from obp.basics import checks
+from obp.basics.stats import Estimate, interval
 from obp.plots.picture import (
     DASHES,
     SPARE,
     Picture,
     canvas,
     colour,
+    colours,
     log_scale,
     plain,
     title,
@@ -22,10 +25,11 @@ from obp.results import Result
 
 
 def draw_lines(ax: Axes, data: pd.DataFrame, x: str, series: str = "policy") -> None:
-    """One line and band per series. Variants of a policy share its colour, and differ in dash."""
+    """One line and band per series. Those that share a colour differ in dash."""
     handles, used = {}, Counter[str]()
+    shades = colours(data[series].unique() if series in ("policy", "baseline") else ())
     for i, (label, part) in enumerate(data.groupby(series, sort=False)):
-        shade = colour(label) if series in ("policy", "baseline") else SPARE[i % len(SPARE)]
+        shade = shades.get(label) or SPARE[i % len(SPARE)]
         dash = DASHES[used[shade] % len(DASHES)]
         used[shade] += 1
         marker = "o" if len(part) <= 12 else ""
@@ -47,10 +51,12 @@ def lines(
     columns: int | None = None,
     log: str = "",
     marks: Mapping[str, float] | None = None,
+    xlabel: str | None = None,
 ) -> Picture:
     """Columns mean, low and high against `x`, labelled `y`.
 
-    `log` may hold "x" and "y". `marks` are labelled levels to rule across.
+    `log` may hold "x" and "y". `marks` are labelled levels to rule across. `xlabel` says in
+    words what `x` is.
     """
     parts = list(data.groupby(panel, sort=False)) if panel else [("", data)]
     columns = columns or len(parts)
@@ -59,6 +65,7 @@ def lines(
     for i, (ax, (name, part)) in enumerate(zip(panels, parts, strict=False)):
         draw_lines(ax, part, x, series)
         title(ax, name)
+        ax.set_xlabel(plain(xlabel or x))
         ax.set_ylabel("" if i % columns else plain(y))
         for which in log:
             log_scale(ax, which)
@@ -74,6 +81,32 @@ def curve(result: Result, samples: np.ndarray, label: str | None = None) -> pd.D
     return pd.DataFrame(rows | interval(samples))
 
 
+def gaps(table: pd.DataFrame, policy: str, *baselines: str) -> pd.DataFrame:
+    """`policy`'s reward minus each baseline's, run by run, as rows for `lines`.
+
+    `table` comes from a sweep over arms alone, whose labels become the column x. The random
+    baselines share a panel.
+    """
+    if table.duplicated(["policy", "arms", "run"]).any() or table["collisions"].nunique() > 1:
+        raise ValueError("gaps needs a sweep in which only the policy and the arms vary")
+    for name in policy, *baselines:
+        checks.choice("policy", name, list(table["policy"].unique()))
+    rule, rows = table["collisions"].iloc[0], []
+    for baseline in baselines:
+        panel = f"{policy} against {'random' if baseline.startswith('random') else baseline}"
+        name = baseline if rule == "zero" else f"{baseline} ({rule})"
+        for x, part in table.groupby("arms", sort=False):
+            earned = part.pivot(index="run", columns="policy", values="reward")
+            gap = interval(earned[policy] - earned[baseline])
+            rows.append({"panel": panel, "baseline": name, "x": x} | gap)
+    return pd.DataFrame(rows)
+
+
+def row(estimate: Estimate, plus: float = 0, **labels: Any) -> dict[str, Any]:
+    """`labels`, then `estimate` + `plus` as mean, low and high: a row for `lines` or `dots`."""
+    return labels | {name: plus + value for name, value in interval(estimate).items()}
+
+
 def regret(*results: Result, tau: float, target: str | None = None, log: str = "") -> Picture:
     """Mean regret over time. A lone result also shows its first 100 runs, one line each."""
     curves = [result.regret(tau, target) for result in results]
@@ -83,7 +116,7 @@ def regret(*results: Result, tau: float, target: str | None = None, log: str = "
     targets = dict.fromkeys(result.target_name(target) for result in results)
     title(ax, f"τ = {tau:g}; target: {' / '.join(targets)}")
     if len(results) == 1:
-        runs, shade = curves[0][:100], colour(results[0].policy)
+        runs, shade = curves[0][:100], colour(results[0].label)
         ax.plot(results[0].checkpoints, runs.T, color=shade, alpha=0.16, lw=0.6, zorder=1)
         ax.axhline(0, color="black", lw=0.6)
         picture.data = data.join(pd.DataFrame(runs.T).add_prefix("run "))
@@ -97,8 +130,9 @@ def collisions(*results: Result, log: str = "") -> Picture:
 
 
 def draw_dots(ax: Axes, data: pd.DataFrame, x: str) -> None:
+    shades = colours(data["policy"])
     for i, row in enumerate(data.to_dict("records")):
-        shade = colour(row["policy"])
+        shade = shades[row["policy"]]
         ax.plot([row["low"], row["high"]], [i, i], color=shade, lw=2, marker="|")
         ax.plot(row["mean"], i, "o", color=shade, ms=5)
     ax.set_yticks(range(len(data)), [plain(label) for label in data["policy"]])
@@ -128,9 +162,10 @@ def fairness(*results: Result, tau: float) -> Picture:
         for r, share in zip(results, shares, strict=True)
     ]
     picture, panels = canvas(pd.concat(frames), 1 + 2.8 * len(frames), 3.2, 1, len(frames))
+    shades = colours(result.label for result in results)
     for ax, result, share, frame in zip(panels, results, shares, frames, strict=True):
         spread = np.linspace(-0.25, 0.25, len(share[:100]))[:, None] + np.arange(result.players)
-        ax.plot(spread, share[:100], ".", color=colour(result.policy), ms=3, alpha=0.5)
+        ax.plot(spread, share[:100], ".", color=shades[result.label], ms=3, alpha=0.5)
         half = frame["high"] - frame["mean"]
         ax.errorbar(frame["player"], frame["mean"], half, fmt="_", color="black", ms=22, capsize=4)
         ax.axhline(100 / result.players, color="grey", lw=0.8, ls=":")

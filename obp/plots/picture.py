@@ -1,7 +1,9 @@
-"""The project's look: a figure that carries its numbers, and one colour for each policy."""
+"""The project's look: a figure that carries its numbers, and a colour for each policy and index."""
 
 import io
+import re
 import zlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -29,14 +31,42 @@ COLOURS = {
     "mc-top-m": "#DDCC77",
     "d-mp-overflow": "#332288",
 }
+INDEX_COLOURS = {
+    "ucb1": COLOURS["obp-ucb"],
+    "kl-ucb": "#EE3377",
+    "thompson": "#228833",
+    "mean": "#997700",
+    "belief": "#762A83",
+}
 SPARE = ("#332288", "#AA4499", "#117733", "#CC6677")  # for users' policies, and for non-policies
 DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
+def _name(label: str) -> str:
+    return label.split(" ")[0]
+
+
+def _index(label: str) -> str | None:
+    """The index that a label is, or that it names among the options in its brackets."""
+    options = ", ".join(re.findall(r"\((.*?)\)", label)).split(", ")
+    return next((word for word in (label, *options) if word in INDEX_COLOURS), None)
+
+
 def colour(label: str) -> str:
-    """The colour of a policy, from its name or from a label such as "d-mp-obp (sense)"."""
-    name = label.split(" ")[0]
-    return COLOURS.get(name) or SPARE[zlib.crc32(name.encode()) % len(SPARE)]
+    """The colour of the index in "obp-ucb (kl-ucb)", or of the policy in "d-mp-obp (sense)"."""
+    if index := _index(label):
+        return INDEX_COLOURS[index]
+    return COLOURS.get(_name(label)) or SPARE[zlib.crc32(_name(label).encode()) % len(SPARE)]
+
+
+def colours(labels: Iterable[str]) -> dict[str, str]:
+    """The colours for one panel. Policies that have an index in common keep their own."""
+    indices = {label: _index(label) for label in labels}
+    users = {i: {_name(each) for each in indices if indices[each] == i} for i in indices.values()}
+    return {
+        label: colour(_name(label) if index and len(users[index]) > 1 else label)
+        for label, index in indices.items()
+    }
 
 
 def plain(text: Any) -> str:

@@ -47,11 +47,33 @@ def channels(trace: Trace, windows: int = 52) -> Picture:
     return picture
 
 
-def trace_choices(data: pd.DataFrame, tau: float) -> Picture:
-    """`experiments.trace_choices`: a panel for each polarity."""
+def trace_choices(data: pd.DataFrame, tau: float, printed: float | None = None) -> Picture:
+    """Gains by polarity (a panel each) and channels, with a line at the paper's `printed` one."""
     picture, panels = canvas(data, 8.5, 2.8, 1, 2, sharex=True, sharey=True)
     for ax, (polarity, part) in zip(panels, data.groupby("polarity", sort=False), strict=False):
         draw_dots(ax, part.assign(policy="obp-ucb"), f"obp-ucb over single-ucb (%), τ = {tau:g}")
         ax.set_yticks(range(len(part)), part["channels"])
         title(ax, f"polarity {polarity}")
+        if printed is not None:
+            ax.axvline(printed, color="black", lw=0.8, ls=":")
+            ax.annotate(
+                f" printed: {printed:g}%", (printed, 0.03), xycoords=("data", "axes fraction")
+            )
+    panels[0].set_ylabel("channels")
+    return picture
+
+
+def trace_search(data: pd.DataFrame) -> Picture:
+    """`channels.misses`: a mark for each choice of channels and polarity."""
+    picture, (ax,) = canvas(data, 7, 3.9)
+    styles = zip(data.groupby("polarity"), (SPARE[0], SPARE[3]), "ox", strict=False)
+    for (polarity, part), shade, marker in styles:
+        label = f"polarity {polarity} ({len(part):,})"
+        ax.plot(part["best"], part["miss"], marker, color=shade, ms=4, alpha=0.7, label=label)
+    ax.axhspan(0, 1, color=COLOURS["random"], alpha=0.2, lw=0, label="all cells match")
+    ax.set(xlabel="availability of the choice's best channel", ylim=(0, None))
+    ax.set_ylabel("miss in the worst cell, in tolerances")
+    title(ax, "each mark is one run of one choice")
+    picture.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    ax.grid(alpha=0.25)
     return picture
