@@ -7,7 +7,7 @@ READY := .venv/.ready
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.txt
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: figures test lint lab site notebooks bench peer lock
+.PHONY: figures test lint lab site test-site notebooks bench peer lock
 .NOTPARALLEL:
 
 figures: $(READY)  # rerun every experiment into figures/
@@ -24,8 +24,13 @@ lint: $(READY)-dev $(READY)-dask
 lab: $(READY)
 	$(BIN)/obp lab
 
-site: $(READY)-dev  # the committed notebooks as linked pages in site/
-	$(BIN)/python docs/build_site.py site
+site: $(READY)-site  # the book, from the committed outputs: open site/html/index.html
+	rm -rf site
+	OBP_PROGRESS=0 $(BIN)/python book/results.py site/html/_static/results
+	$(BIN)/python -m sphinx -M html . site -c book -W -q
+
+test-site: site $(READY)-dev  # drive it in a browser; needs chromium and chromedriver
+	OBP_SITE=site/html $(BIN)/pytest tests/site
 
 notebooks: $(READY)  # renew the committed outputs, after a change that is meant to alter them
 	$(BIN)/python -c "import obp.dataset as d; assert d.find_trace().kind == 'measured', d.HOW_TO_GET"

@@ -67,7 +67,8 @@ def test_colab_can_keep_what_it_has():
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 @pytest.mark.parametrize(
-    ("target", "installs"), [("figures", {"."}), ("test", {".", "'.[dev]'", "'.[dask]'"})]
+    ("target", "installs"),
+    [("figures", {"."}), ("test", {".", "'.[dev]'", "'.[dask]'"}), ("site", {".", "'.[site]'"})],
 )
 def test_make_installs_only_what_a_target_needs(target, installs):
     words = ["make", "--dry-run", "--always-make", target]

@@ -1,8 +1,6 @@
-"""What nbval does not check: that the notebooks were executed, their exercises, and the site."""
+"""What nbval does not check: that the notebooks were executed, and their exercises."""
 
 import re
-import subprocess
-import sys
 
 import nbformat
 import pytest
@@ -56,13 +54,3 @@ def test_the_playground_redraws_and_explains_impossible_settings():
     assert top.value != before[0] and not message.value
     controls["cost τ"].value = 0.5
     assert "largest tau allowed" in message.value and top.layout.visibility == "hidden"
-
-
-def test_the_site_is_linked_and_needs_no_network(tmp_path):
-    script = resources.resource("notebooks").parent / "docs" / "build_site.py"
-    subprocess.run([sys.executable, script, tmp_path], check=True)
-    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
-    links = set(re.findall(r'href="([^"#:]+)"', "".join(pages.values())))
-    assert links == {f"{path.stem}.html" for path in BOOKS} == set(pages) - {"index.html"}
-    for page in pages.values():
-        assert "<math" in page and "<script" not in page

@@ -1,0 +1,64 @@
+"""Sphinx's settings. The source folder is the repository, so one link serves GitHub and site."""
+
+import os
+import sys
+from pathlib import Path
+
+import obp
+
+sys.path.insert(0, str(Path(__file__).parent))
+
+project = html_title = "Observe Before Play"
+author = "the observe-before-play contributors"
+release = obp.__version__
+extensions = [
+    "myst_nb",
+    "sphinx-mathjax-offline",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.viewcode",
+    "pages",
+    "reference",
+]
+
+root_doc = "book/index"
+include_patterns = [
+    "README.md",
+    "CHANGELOG.md",
+    "book/*.md",
+    "book/*.rst",
+    "data/*.md",
+    "docs/*.md",
+    "notebooks/[0-9][0-9]_*.ipynb",
+]
+exclude_patterns = [".*", "**/.*", "site"]
+
+nb_execution_mode = "off"  # the committed outputs
+nb_merge_streams = True
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 4
+default_role = "literal"  # docstrings put `code` in single backticks
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
+
+templates_path = ["templates"]
+html_additional_pages = {"index": "forward.html"}
+html_static_path = ["static"]
+html_css_files = ["book.css"]
+html_favicon = "static/icon.svg"
+html_show_copyright = False
+html_theme = "sphinx_book_theme"
+html_context = {"default_mode": "auto"}
+html_theme_options = {"home_page_in_toc": True, "use_fullscreen_button": False}
+if repository := os.environ.get("GITHUB_REPOSITORY"):  # set by GitHub Actions
+    html_theme_options |= {
+        "repository_url": f"https://github.com/{repository}",
+        "repository_branch": os.environ.get("GITHUB_REF_NAME", "main"),
+        "use_repository_button": True,
+        "launch_buttons": {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        },
+    }

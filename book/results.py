@@ -1,0 +1,133 @@
+"""Compute all that the site's scripts show: python book/results.py FOLDER
+
+The browser only looks numbers up. Each file is a script, so that it also loads from a disk.
+"""
+
+import json
+import sys
+from functools import cache
+from itertools import groupby, product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import obp
+from obp.engine.rules import COLLISIONS
+from obp.plots.picture import colour
+
+ROUNDS, RUNS, SEED, RECORDED = 2000, 40, 0, 60
+TAUS = np.arange(61) / 100
+PLAYERS = (1, 2, 3, 4)
+ARMS = {
+    "scarce": ("Scarce: means drawn from 0 to 0.5", obp.Bernoulli.uniform(9, 0.5)),
+    "plentiful": ("Plentiful: means drawn from 0.5 to 1", obp.Bernoulli.uniform(9, 1, 0.5)),
+    "alike": ("All alike: every mean is 0.3", obp.Bernoulli([0.3] * 9)),
+    "bursty": ("Bursty: means 0.1 to 0.5, correlation 0.9", obp.Markov(np.r_[2:11] / 20, 0.9)),
+}
+
+
+@cache
+def simulated(policy: str, arms: str, players: int, rule: str, looks: int | None) -> obp.Result:
+    return obp.simulate(
+        policy, ARMS[arms][1], players, ROUNDS, RUNS, SEED, rule, looks=looks, checkpoints=[]
+    )
+
+
+def playable(policy: str, arms: str, players: int, rule: str, tau: float) -> obp.Result:
+    """The policy as it is, or run again with shorter lists if they would cost more than 1."""
+    whole = simulated(policy, arms, players, rule, None)
+    if tau * whole.successes.shape[2] <= 1:
+        return whole
+    return simulated(policy, arms, players, rule, int(1 / tau))
+
+
+def spans(holds: np.ndarray) -> list[list[float]]:
+    """The first and last τ of each stretch of `TAUS` in which something holds."""
+    stretches = (list(group) for _, group in groupby(range(len(TAUS)), holds.__getitem__))
+    return [[TAUS[each[0]], TAUS[each[-1]]] for each in stretches if holds[each[0]]]
+
+
+def per_round(totals: np.ndarray) -> dict[str, list[float]]:
+    """Totals (runs, τ) as a mean per round and its interval, at each τ."""
+    found = obp.estimate(totals / ROUNDS)
+    return {part: np.round(getattr(found, part), 6).tolist() for part in ("value", "low", "high")}
+
+
+def lead(totals: np.ndarray, baseline: np.ndarray) -> dict[str, Any]:
+    """The paired difference, and where all of its interval is above zero."""
+    found = per_round(totals - baseline)
+    return {**found, "ahead": spans(np.array(found["low"]) > 0)}
+
+
+def recorded(replay: obp.Replay) -> dict[str, Any]:
+    names = "states", "lists", "looks", "played", "collided"
+    arrays = {name: getattr(replay, name).astype(int).tolist() for name in names}
+    return arrays | {"share": replay.share.round(4).tolist()}
+
+
+@cache
+def priced(policy: str, arms: str, players: int, rule: str) -> tuple[np.ndarray, dict[str, Any]]:
+    """Each run's reward at each τ, and what the page shows of this policy alone."""
+    results = [playable(policy, arms, players, rule, tau) for tau in TAUS]
+    totals = np.transpose([each.reward(tau) for each, tau in zip(results, TAUS, strict=True)])
+    return totals, {
+        "reward": per_round(totals),
+        "looks": [each.successes.shape[2] for each in results],
+        "run": recorded(results[0].replay(0, RECORDED)),
+    }
+
+
+def setting(arms: str, players: int, rule: str) -> dict[str, Any]:
+    once, _ = priced("single-opt", arms, players, "zero")
+    baselines = {"once": once, "blind": np.broadcast_to(once[:, :1], once.shape)}  # a free look
+    policies = {}
+    for name, policy in obp.POLICIES.items():
+        if players == 1 or not policy.solo:
+            collides = policy.distributed and players > 1
+            totals, shown = priced(name, arms, players, rule if collides else "zero")
+            policies[name] = shown | {"lead": {k: lead(totals, v) for k, v in baselines.items()}}
+    return {"policies": policies, "baselines": {k: per_round(v) for k, v in baselines.items()}}
+
+
+def opening() -> dict[str, Any]:
+    """The run on the first page."""
+    tau, means = 0.1, [0.2, 0.45, 0.1, 0.35, 0.25]
+    replay = obp.simulate("obp-ucb", means, rounds=RECORDED, runs=1, seed=SEED).replay()
+    return {"tau": tau, "run": recorded(replay), "rewards": replay.rewards(tau)[:, 0].tolist()}
+
+
+def menu() -> dict[str, Any]:
+    return {
+        "rounds": ROUNDS,
+        "runs": RUNS,
+        "seed": SEED,
+        "taus": TAUS.tolist(),
+        "players": PLAYERS,
+        "arms": {key: label for key, (label, _) in ARMS.items()},
+        "policies": {
+            name: {"colour": colour(name), "about": (policy.__doc__ or "").partition("\n")[0]}
+            for name, policy in obp.POLICIES.items()
+        },
+    }
+
+
+def write(folder: Path, name: str, data: dict[str, Any]) -> None:
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    script = f'(window.obpResults ??= {{}})["{name}"] = {text};\n'
+    (folder / f"{name}.js").write_text(script, encoding="utf-8")
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    write(folder, "opening", opening())
+    write(folder, "menu", menu())
+    for arms, players in product(ARMS, PLAYERS):
+        for rule in COLLISIONS if players > 1 else ["zero"]:
+            write(folder, f"{arms}-{players}-{rule}", setting(arms, players, rule))
+        simulated.cache_clear()
+        priced.cache_clear()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

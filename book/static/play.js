@@ -1,0 +1,116 @@
+// The interactive page: reads the controls, and shows what book/results.py computed for them.
+(() => {
+  const menu = obpResults.menu;
+  const folder = document.currentScript.src;
+  const $ = (id) => document.getElementById(id);
+  const loading = {};
+
+  function load(key) {
+    return (loading[key] ??= new Promise((onload, onerror) => {
+      const src = new URL(`results/${key}.js`, folder);
+      document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+    }));
+  }
+
+  function chosen() {
+    const players = $("players").value;
+    return `${$("arms").value}-${players}-${players > 1 ? $("rule").value : "zero"}`;
+  }
+
+  const figure = (x) => x.toFixed(3).replace("-", "−");
+  const interval = ({ value, low, high }, at) =>
+    `${figure(value[at])} [${figure(low[at])}, ${figure(high[at])}]`;
+  const stretches = (spans) =>
+    spans.map(([from, to]) => (from === to ? `${from}` : `${from} to ${to}`)).join(", ");
+
+  function verdict({ policies, baselines, policy, baseline, at }) {
+    const { reward, lead } = policies[policy];
+    const { ahead } = lead[baseline];
+    const other = BASELINES[baseline];
+    const last = ahead.at(-1)?.[1];
+    const end = last < menu.taus.at(-1) ? `Above ${last} it no longer pays.` : "";
+    $("verdict").replaceChildren(
+      `At τ = ${menu.taus[at]}, ${policy} earns ${figure(reward.value[at])} a round, ` +
+        `and ${other} earns ${figure(baselines[baseline].value[at])}. `,
+      element("strong", "", ahead.length ? `It is ahead at τ = ${stretches(ahead)}. ${end}` : "It is not ahead at any τ here."),
+    );
+  }
+
+  function table({ policies, policy, baseline, ranked, at }) {
+    const rows = ranked.map((name) => {
+      const { reward, lead, looks } = policies[name];
+      const cells = [
+        interval(reward, at),
+        interval(lead[baseline], at),
+        stretches(lead[baseline].ahead) || "none",
+        looks[at] < looks[0] ? `${looks[at]} (cut)` : `${looks[at]}`,
+      ];
+      const head = Object.assign(element("th", "", name), { scope: "row" });
+      return element("tr", name === policy ? "followed" : "", head, ...cells.map((text) => element("td", "", text)));
+    });
+    $("numbers").tBodies[0].replaceChildren(...rows);
+    const absent = Object.keys(menu.policies).filter((name) => !(name in policies));
+    $("method").textContent =
+      `Means and 95% intervals over ${menu.runs} runs of ${menu.rounds.toLocaleString("en")} rounds ` +
+      `(seed ${menu.seed}), summed over the players. ` +
+      (absent.length ? `For one player only, and so left out: ${absent.join(", ")}.` : "");
+  }
+
+  function board({ policies, policy }) {
+    const { run } = policies[policy];
+    $("round").max = run.states.length;
+    const i = $("round").value - 1;
+    const free = run.states[i].flatMap((state, arm) => (state ? arm : []));
+    $("about").replaceChildren(element("strong", "", policy), `. ${menu.policies[policy].about}`);
+    $("round-shown").textContent = `${i + 1} of ${run.states.length}`;
+    $("board").replaceChildren(
+      element("p", "", `Available in round ${i + 1}, seen or not: ${free.join(", ") || "no arm"}.`),
+      ...run.lists[i].map((_, player) =>
+        element("div", "turn", element("p", "", `Player ${player} earns ${payoff(run, i, player)}`), listTiles(run, i, player)),
+      ),
+    );
+  }
+
+  async function update() {
+    const key = chosen();
+    const at = $("tau").valueAsNumber;
+    $("tau-shown").textContent = menu.taus[at].toFixed(2);
+    $("tau").setAttribute("aria-valuetext", menu.taus[at]);
+    $("rule").disabled = $("players").value === "1";
+    $("controls").setAttribute("aria-busy", true);
+    try {
+      await load(key);
+    } catch {
+      delete loading[key];
+      $("verdict").textContent = "These results did not load, so what follows is out of date. Move a control to try again.";
+      return;
+    }
+    if (key !== chosen()) return; // the reader has moved on
+    const { policies, baselines } = obpResults[key];
+    for (const option of $("policy").options) option.disabled = !(option.value in policies);
+    if (!($("policy").value in policies)) $("policy").value = Object.keys(policies)[0];
+    const view = { policies, baselines, policy: $("policy").value, baseline: $("baseline").value };
+    view.at = $("tau").valueAsNumber;
+    const earned = (name) => policies[name].reward.value[view.at];
+    view.ranked = Object.keys(policies).sort((a, b) => earned(b) - earned(a));
+    await Promise.all([verdict, table, board, drawCurves, drawDots].map((draw) => draw(view)));
+    $("controls").setAttribute("aria-busy", key !== chosen());
+  }
+
+  $("tau").max = menu.taus.length - 1;
+  $("players").append(...menu.players.map((count) => new Option(count, count)));
+  $("arms").append(...Object.entries(menu.arms).map(([key, label]) => new Option(label, key)));
+  $("policy").append(...Object.keys(menu.policies).map((name) => new Option(name, name)));
+  $("controls").addEventListener("input", update);
+  $("controls").addEventListener("change", update);
+  $("controls").addEventListener("submit", (event) => event.preventDefault());
+  $("round").addEventListener("input", update);
+  for (const [id, by] of [["back", -1], ["next", 1]]) {
+    $(id).addEventListener("click", () => {
+      $("round").valueAsNumber += by;
+      update();
+    });
+  }
+  new MutationObserver(update).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+  update();
+})();
