@@ -1,166 +1,210 @@
-"""The paper's statements, each with the test that gives its verdict.
+"""The paper's statements, each with the check from `judging` that gives its verdict.
 
-A test can refute a theorem, but never prove one: "matches" means that it found no violation.
+A check can refute a theorem, but never prove one: "matches" means that it found no violation.
 """
 
-from collections.abc import Iterator
-from itertools import permutations
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import pairwise, permutations
+from math import comb
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from obp.arms import Bernoulli
-from obp.basics.stats import Estimate, estimate
+from obp.basics.stats import Estimate, interval
+from obp.paper import judging
 from obp.paper import tables as paper
-from obp.paper.experiments import LongRun, offline_study, per_decade, placements, reaches
-from obp.paper.tables import DESCRIBED, DIFFERS, OTHER, UNCHECKED
+from obp.paper.experiments import LongRun, offline_study, placements, reaches
+from obp.paper.judging import Finding
+from obp.paper.tables import DESCRIBED, DIFFERS, OTHER, UNCHECKED, VACUOUS
+from obp.results import Result
 from obp.simulation import simulate
 from obp.theory import bounds
-from obp.theory.offline import list_value
+from obp.theory.offline import greedy_lists, greedy_value, list_value
 
 Row = dict[str, Any]
 TAU = 0.1
+QUARTERS = [1250, 2500]  # the checkpoints that `judging.sublinear` needs in 5,000 rounds
 
 
 def claim(
-    where: str, statement: str, measure: str, ours: Any, holds: bool, printed: float = np.nan,
-    other: tuple[str, bool] = ("", False), borderline: bool = False,
-) -> Row:  # fmt: skip
-    """One row of the scorecard. `other` is a second reading, and whether it holds under that."""
-    value, low, high = ours[:3] if isinstance(ours, Estimate) else (ours, np.nan, np.nan)
-    return {
-        "where": where, "statement": statement, "measure": measure, "printed": printed,
-        "ours": value, "low": low, "high": high,
-        "verdict": DESCRIBED if holds else OTHER if other[1] else DIFFERS,
-        "reading": other[0] if other[0] and not holds else "as described", "borderline": borderline,
-    }  # fmt: skip
-
-
-def _unclear(ours: Estimate, limit: float) -> bool:
-    return bool(abs(ours.value - limit) < 3 * ours.se)
-
-
-def at_most(
-    where: str, statement: str, measure: str, samples: Any, limit: float, **more: Any
+    where: str,
+    statement: str,
+    measure: str,
+    described: Finding,
+    other: tuple[str, Finding] | None = None,
+    **more: Any,
 ) -> Row:
-    ours = estimate(samples)
-    return claim(where, statement, measure, ours, ours.value <= limit, limit, **more) | {
-        "borderline": _unclear(ours, limit)
-    }
+    """One row of the scorecard. `other` is a second reading, which counts if only it holds."""
+    rescued = other is not None and other[1].holds and not described.holds
+    reading, found = other if other and rescued else ("as described", described)
+    if np.isnan(found.ours.value) or np.isnan(found.limit):
+        verdict, reading = UNCHECKED, "needs more rounds or runs"
+    elif found.vacuous:
+        verdict = VACUOUS
+    else:
+        verdict = OTHER if rescued else DESCRIBED if found.holds else DIFFERS
+    return {
+        "where": where,
+        "statement": statement,
+        "measure": measure,
+        "check": found.check,
+        "described": described.ours.value,
+        **dict(zip(("ours", "low", "high"), found.ours, strict=False)),
+        "limit": found.limit,
+        "verdict": verdict,
+        "reading": reading,
+        "borderline": found.borderline,
+    } | more
 
 
 def unchecked() -> Iterator[Row]:
-    for where, statement, reason in [
-        ("Section 3", "the bound beats that of Li et al. (2014) in 99% of trials",
-         "needs their formula, which the paper does not give"),
-        ("Theorem 4.2", "the offline problem is NP-hard", "no experiment bears on a reduction"),
-        ("Section 4", "with one look, the proof can be adapted to match a known lower bound",
-         "the adapted proof is not given"),
-    ]:  # fmt: skip
-        yield claim(where, statement, "", np.nan, False) | {"verdict": UNCHECKED, "reading": reason}
+    beats = "the bound beats that of Li et al. (2014) in 99% of trials"
+    adapted = "with one look, the proof can be adapted to match a known lower bound"
+    for where, statement, reason, printed in [
+        ("Section 3", beats, "needs their formula, which the paper does not give", 99),
+        ("Theorem 4.2", "the offline problem is NP-hard", "no experiment bears on it", np.nan),
+        ("Section 4", adapted, "the adapted proof is not given", np.nan),
+    ]:
+        row = {"where": where, "statement": statement, "measure": "", "printed": printed}
+        yield row | {"verdict": UNCHECKED, "reading": reason, "borderline": False}
+
+
+def no_order_beats(lists: np.ndarray) -> Finding:
+    """For rows of means: whether each row, as it stands, is the best order of its arms."""
+    values = list_value(lists[:, list(permutations(range(lists.shape[1])))], TAU)
+    return judging.always(values[:, 0] > values.max(axis=1) - 1e-12)
 
 
 def offline(instances: int, seed: int) -> Iterator[Row]:
-    for where, length in (("Lemma 3.1", 6), ("Lemma 4.1", 3)):
+    """What Sections 3 and 4 say of known means, worked out exactly for means from U(0, 1)."""
+    for where, length in ("Lemma 3.1", 6), ("Lemma 4.1", 3):
         means = -np.sort(-Bernoulli.uniform(length).run_means(seed, range(min(instances, 500))))
-        values = list_value(means[:, list(permutations(range(length)))], TAU)
-        share = 100 * np.mean(values[:, 0] > values.max(axis=1) - 1e-12)
         measure = f"% of lists of {length} arms where no order beats it"
-        yield claim(where, "descending order is best", measure, share, share == 100, 100)
+        yield claim(where, "descending order is best", measure, no_order_beats(means))
 
-    free, capped = (
-        reaches(offline_study(6, 3, [TAU], instances, seed, cap), "reverse", "optimal")
-        for cap in (None, 2)
-    )
-    yield claim(
-        "Lemma 4.3", "greedy-reverse is optimal when K ≤ 2M", "% of instances, K = 6, τ = 0.1",
-        estimate(free), free.all(), 100, ("no list longer than two arms", capped.all()),
-    )  # fmt: skip
+    studies = (offline_study(6, 3, [TAU], instances, seed, cap) for cap in (None, 2))
+    free, capped = (judging.always(reaches(each, "reverse", "optimal") > 0) for each in studies)
+    statement, measure = "greedy-reverse is optimal when K ≤ 2M", "% of instances, K = 6"
+    yield claim("Lemma 4.3", statement, measure, free, ("no list longer than two arms", capped))
 
     values = offline_study(9, 3, paper.taus_of("c-mp-obp"), instances, seed)
-    best = reaches(values, "reverse", "best greedy").groupby(values["tau"])
-    beaten = (100 - reaches(values, "best greedy", "optimal")).groupby(values["tau"])
-    for statement, printed, shares in (
-        ("greedy-reverse is the best greedy policy in 90% of instances", 90, best),
-        ("in under 30% of instances no greedy policy is optimal", 30, beaten),
+    best = reaches(values, "reverse", "best greedy")
+    beaten = 100 - reaches(values, "best greedy", "optimal")
+    for statement, shares, check, printed in (
+        ("greedy-reverse is usually the best greedy policy", best, judging.near, 90),
+        ("it is rare that no greedy policy is optimal", beaten, judging.at_most, 30),
     ):
-        found = {tau: estimate(share) for tau, share in shares}
-        miss = {
-            tau: e.value - 30 if printed == 30 else
-            abs(e.value - 90) - paper.tolerance(90, e.se, instances)
-            for tau, e in found.items()
-        }  # fmt: skip
-        tau = min(miss, key=lambda tau: miss[tau])
-        yield claim(
-            "Section 4", statement, f"% of instances at τ = {tau:g}, the kindest of Table 2's",
-            found[tau], max(miss.values()) <= 0, printed,
-            (f"τ = {tau:g} (the paper names none)", miss[tau] <= 0),
-            abs(miss[tau]) < 3 * found[tau].se,
-        )  # fmt: skip
+        found = {tau: check(part, printed) for tau, part in shares.groupby(values["tau"])}
+        tau = max(found, key=lambda tau: found[tau].holds)
+        other = f"τ = {tau:g} (the paper names none)", found[tau]
+        measure = f"% of instances, at τ = {TAU} unless stated"
+        yield claim("Section 4", statement, measure, found[TAU], other, printed=printed)
 
 
-def _levels_off(run: LongRun, regret: np.ndarray) -> tuple[pd.Series, float]:
-    """The last decade's regret, and its limit: three times the most that an earlier one added.
+def _collision_bound(result: Result, bound: Any) -> tuple[Finding, float]:
+    """The finding, and the round from which the bound is below a collision in every play."""
+    lemma = partial(bound, result.means[0], result.players)
+    plays = result.players * result.rounds
+    found = judging.at_most(result.collisions[:, -1], lemma(result.rounds), plays)
+    return found, bounds.bites_from(lemma, result.players)
 
-    Logarithmic growth adds the same in every decade, and linear growth ten times more in each.
-    """
-    added = per_decade(run.result, regret)
-    return added.iloc[:, -1], 3 * added.iloc[:, :-1].mean().max()
 
-
-def theorems(runs: dict[str, LongRun]) -> Iterator[Row]:
-    """From `experiments.long_runs` at τ = 0.1. For a bound, "printed" is the bound's value."""
+def theorems(runs: Mapping[str, LongRun], crowded: Result | None = None) -> Iterator[Row]:
+    """From `experiments.beside_bound` at τ = 0.1. `crowded` is D-MP-OBP with M = K."""
     plain, steered = runs["d-mp-obp"], runs["d-mp-adapt-obp"]
     s, means = plain.result.settings, plain.result.means[0]
-    end, last = f"after {s.rounds:,} rounds", "regret added in the last decade"
     for where, policy in (
-        ("Theorem 3.2", "obp-ucb"), ("Theorem 4.4", "c-mp-obp"), ("Lemma F.1", "d-mp-adapt-obp")
-    ):  # fmt: skip
-        _, regret, bound = runs[policy]
-        yield at_most(where, f"{policy}'s regret bound", f"regret {end}", regret[:, -1], bound[-1])
+        ("Theorem 3.2", "obp-ucb"),
+        ("Theorem 4.4", "c-mp-obp"),
+        ("Lemma F.1", "d-mp-adapt-obp"),
+    ):
+        run = runs[policy]
+        rounds = run.result.rounds
+        found = judging.at_most(run.regret[:, -1], run.bound[-1], run.worth * rounds)
+        statement, measure = f"{policy}'s regret bound", f"regret after {rounds:,} rounds"
+        yield claim(where, statement, measure, found, bites_from=run.bites_from)
 
-    added, limit = _levels_off(plain, plain.result.regret(TAU, "final"))
-    settled = "against the greedy lists it settles on, not the best ones", added.mean() <= limit
-    statement = "d-mp-obp's loss is logarithmic"
-    yield at_most("Theorem 5.1", statement, last, *_levels_off(plain, plain.regret), other=settled)
-    statement = "d-mp-adapt-obp's regret is logarithmic"
-    yield at_most("Theorem 5.2", statement, last, *_levels_off(steered, steered.regret))
+    for where, statement, run in (
+        ("Theorem 5.1", "d-mp-obp's loss is logarithmic", plain),
+        ("Theorem 5.2", "d-mp-adapt-obp's regret is logarithmic", steered),
+    ):
+        found = judging.logarithmic(run.result.checkpoints, run.regret)
+        yield claim(where, statement, "what the last decade adds", found)
 
-    per_round = (plain.regret - plain.result.regret(TAU, "average"))[0, -1] / s.rounds
+    drift = plain.worth - greedy_value(means[None], s.players, TAU, "average")[0]
     yield claim(
-        "Lemma E.1", "all loss comes from collisions and from arms in the wrong step",
-        "mean loss per round of collision-free greedy lists",
-        per_round, per_round < 1e-12, 0, settled,
-    )  # fmt: skip
+        "Lemma E.1",
+        "all loss comes from collisions and from arms in the wrong step",
+        f"loss a round without either: {100 * drift / plain.worth:.1f}% of the reward",
+        judging.at_most(round(drift, 12), 0),
+    )
 
-    steps = np.argsort(np.argsort(-means))[plain.result.lists] // s.players
-    done = [
-        (step == np.arange(s.steps)).all() and len(np.unique(lists)) == lists.size
-        for step, lists in zip(steps, plain.result.lists, strict=True)
-    ]
+    end = f"after {s.rounds:,} rounds"
+    for statement, run, lists in (
+        ("d-mp-obp converges to collision-free greedy lists", plain, None),
+        ("d-mp-adapt-obp converges to greedy-sorted", steered, greedy_lists(means, s.players)),
+    ):
+        found = judging.settles(run.result, TAU, lists)
+        yield claim("Section 5", statement, f"% of runs settled on them {end}", found)
+
+    crowded = crowded or simulate("d-mp-obp", means, len(means), 1000, s.runs, s.seed)
+    fewer, bites = _collision_bound(plain.result, bounds.collisions)
     yield claim(
-        "Section 5", "d-mp-obp converges to collision-free greedy lists",
-        f"% of runs that have them {end} (90 suffice)", 100 * np.mean(done), np.mean(done) >= 0.9,
-    )  # fmt: skip
+        "Lemma E.2",
+        "d-mp-obp's collision bound",
+        f"collided plays {end} (with M = K, after {crowded.rounds:,})",
+        _collision_bound(crowded, bounds.collisions)[0],
+        ("M < K; for M = K it allows no collision", fewer),
+        bites_from=bites,
+    )
+    found, bites = _collision_bound(steered.result, bounds.adapt_collisions)
+    statement = "d-mp-adapt-obp's collision bound"
+    yield claim("Lemma F.2", statement, f"collided plays {end}", found, bites_from=bites)
 
-    limit = bounds.collisions(means, s.players, s.rounds)
-    fewer = "for M < K", plain.result.collisions[:, -1].mean() <= limit
-    crowded = simulate("d-mp-obp", means, len(means), 1000, s.runs, s.seed).collisions[:, -1]
-    yield at_most(
-        "Lemma E.2", "d-mp-obp's collision bound", "collided plays in 1,000 rounds with M = K",
-        crowded, bounds.collisions(means, len(means), 1000), other=fewer,
-    )  # fmt: skip
-    yield at_most(
-        "Lemma F.2", "d-mp-adapt-obp's collision bound", f"collided plays {end}",
-        steered.result.collisions[:, -1], bounds.adapt_collisions(means, s.players, s.rounds),
-    )  # fmt: skip
+
+def scaling(by_arms: pd.DataFrame, by_players: pd.DataFrame) -> Iterator[Row]:
+    """How regret grows, from sweeps: one over arms labelled by K, and one over players.
+
+    An order of growth speaks of large K or M, so each is judged on the sweep's last step. K²
+    stands for the pairs of arms, over which the bounds sum.
+    """
+    for where, policy, order, table, x, size in (
+        ("Section 3", "obp-ucb", "K²", by_arms, "arms", lambda k: comb(k, 2)),
+        ("Section 4", "c-mp-obp", "K²L²", by_arms, "arms", lambda k: comb(k, 2) * k**2),
+        ("Section 5", "d-mp-adapt-obp", "C(2M − 1, M)", by_players, "players", _seatings),
+    ):
+        parts = dict(list(table[table["policy"] == policy].groupby(x)))
+        *_, (small, large) = pairwise(parts)
+        before, after = (parts[each]["regret"].to_numpy() for each in (small, large))
+        ceiling = after.mean() + parts[large]["reward"].mean()
+        yield claim(
+            where,
+            f"{policy}'s regret grows no faster than {order}",
+            f"regret with {large} {x}; the limit scales up that with {small}",
+            judging.grows_at_most(before, after, size(large) / size(small), ceiling),
+        )
+    regret = by_players.pivot(index=["players", "run"], columns="policy", values="regret")
+    excess = (regret["d-mp-adapt-obp"] - regret["c-mp-obp"]).groupby("players")
+    yield claim(
+        "Section 5",
+        "the lack of a controller costs each player more as M grows",
+        "least clear rise in d-mp-adapt-obp's regret over c-mp-obp's, per player",
+        judging.rises(pd.DataFrame(interval(part / players) for players, part in excess)),
+    )
+
+
+def _seatings(players: int) -> int:
+    return comb(2 * players - 1, players)
 
 
 def counting_lemmas(runs: int, seed: int, rounds: int = 30_000) -> Iterator[Row]:
     """The lemmas that count misplaced arms, on instances whose late arms are seldom reached.
 
-    Their proofs take an arm that is ranked too high to be observed, and so corrected.
+    Their proofs take an arm that is ranked too high to be observed, and so corrected. Arms and
+    places count from 0 here. The factor is i in B.1, kM in D.1 and, for the last arm, K - 1 in D.2.
     """
     for where, players, means, arm, places, factor in (
         ("Lemma B.1", 1, [0.99, 0.98, 0.5, 0.1], 3, [2], 3),
@@ -170,69 +214,80 @@ def counting_lemmas(runs: int, seed: int, rounds: int = 30_000) -> Iterator[Row]
         early = placements(means, players, rounds, runs, seed)[:, places, arm].sum(axis=1)
         limit = factor * bounds.swaps(means[places[-1]] - means[arm], rounds)
         measure = f"rounds of {rounds:,} with arm {arm} too early; M = {players}, means {means}"
-        yield at_most(where, "a bound on the rounds with an arm misplaced", measure, early, limit)
+        found = judging.at_most(early, limit, rounds)
+        yield claim(where, "a bound on the rounds with an arm misplaced", measure, found)
+
+
+def figure3(results: Mapping[str, Result]) -> Iterator[Row]:
+    """What Sections 5 and 6 say of the three algorithms in the paper's own setting."""
+    regret = {policy: results[policy].regret(TAU) for policy in paper.PLAYERS}
+    for panel, policy in zip("abc", regret, strict=True):
+        found = judging.sublinear(results[policy].checkpoints, regret[policy])
+        statement = f"{policy}'s regret is sublinear"
+        yield claim(f"Figure 3{panel}", statement, "what the second half of the rounds adds", found)
+    central, distributed = regret["c-mp-obp"][:, -1], regret["d-mp-obp"][:, -1]
+    statement = "c-mp-obp's regret is negative in a few runs"
+    yield claim("Figure 3b", statement, "% of runs", judging.a_few(central < 0))
+    statement = "d-mp-obp has more regret than c-mp-obp"
+    yield claim("Figure 3c", statement, "the difference", judging.exceeds(distributed - central, 0))
+    earned = results["d-mp-obp"].reward_per_player(TAU)
+    poorest, *_, richest = earned.T[earned.mean(axis=0).argsort()]
+    yield claim(
+        "Section 5",
+        "d-mp-obp is fair in expectation",
+        "richest player's mean minus poorest's, in %",
+        judging.at_most(100 * (richest - poorest) / earned.mean(), 2),
+    )
 
 
 def regrets(runs: int, seed: int) -> Iterator[Row]:
-    """What Sections 5 and 6 say of the paper's own setting."""
-    results = {
-        policy: simulate(policy, paper.ARMS, players, runs=runs, seed=seed, checkpoints=[2500])
-        for policy, players in paper.PLAYERS.items()
-    }
-    final = {}
-    for panel, (policy, result) in zip("abc", results.items(), strict=True):
-        half, final[policy] = result.regret(TAU).T
-        yield at_most(
-            f"Figure 3{panel}", f"{policy}'s regret is sublinear",
-            "regret in the second half of the rounds, minus the first", final[policy] - 2 * half, 0,
-        )  # fmt: skip
-    negative = estimate(100.0 * (final["c-mp-obp"] < 0))
-    yield claim(
-        "Figure 3b", "c-mp-obp's regret is negative in a few runs",
-        "% of runs (some, and under a quarter)", negative, 0 < negative.value < 25,
-    )  # fmt: skip
-    yield at_most(
-        "Figure 3c", "d-mp-obp has more regret than c-mp-obp", "c-mp-obp's minus d-mp-obp's",
-        final["c-mp-obp"] - final["d-mp-obp"], 0,
-    )  # fmt: skip
-    earned = results["d-mp-obp"].reward_per_player(TAU)
-    poorest, *_, richest = earned.T[earned.mean(axis=0).argsort()]
-    yield at_most(
-        "Section 5", "d-mp-obp is fair in expectation",
-        "richest player's mean minus poorest's, in %", 100 * (richest - poorest) / earned.mean(), 2,
-    )  # fmt: skip
+    """`figure3`, with its simulations."""
+    run = partial(simulate, runs=runs, seed=seed, checkpoints=QUARTERS)
+    return figure3({policy: run(policy, paper.ARMS, m) for policy, m in paper.PLAYERS.items()})
+
+
+def _least_gain(cells: pd.DataFrame) -> Finding:
+    gains = cells[["ours", "low", "high", "se"]].to_numpy()
+    return judging.weakest(judging.exceeds(Estimate(*gain), 0) for gain in gains)
 
 
 def trends(cells: pd.DataFrame, gaps: pd.DataFrame) -> Iterator[Row]:
-    """From `Study.cells` for every algorithm, and `experiments.mu_sweep`."""
+    """From `paper.cells` for every algorithm, and `experiments.gaps` or `mu_sweep`."""
     described = cells[cells["reading"] == "as described"]
-    other = cells.drop_duplicates(["policy", "column", "tau"], keep="last")
-    worst = Estimate(*described.loc[described["ours"].idxmin(), ["ours", "low", "high", "se"]])
+    shared = cells[cells["reading"].isin(["as described", "share"])]
+    shared = shared.drop_duplicates(["policy", "column", "tau"], keep="last")
     yield claim(
-        "Section 6", "the algorithms beat both baselines throughout", "the least improvement, in %",
-        worst, worst.value > 0, other=("sense collisions", (other["ours"] > 0).all()),
-        borderline=_unclear(worst, 0),
-    )  # fmt: skip
-    for word, baseline, sign in (("grows", "random", 1), ("shrinks", "single", -1)):
+        "Section 6",
+        "the algorithms beat both baselines throughout",
+        "the least improvement, in %",
+        _least_gain(described),
+        ("share collisions, which the paper mentions", _least_gain(shared)),
+    )
+    for word, baseline, direction in ("grows", "random", 1), ("shrinks", "single", -1):
         columns = described[described["column"].str.startswith(baseline)]
-        step = (sign * columns.groupby(["policy", "column"])["ours"].diff()).min()
+        curves = columns.rename(columns={"ours": "mean"}).groupby(["policy", "column"])
         yield claim(
-            "Section 6", f"the gain over {baseline} baselines {word} with τ",
-            "the least such change from one τ to the next, in points", step, step > 0,
-        )  # fmt: skip
+            "Section 6",
+            f"the gain over {baseline} baselines {word} with τ",
+            "least clear change from one τ to the next, in points",
+            judging.weakest(judging.rises(curve.iloc[::direction]) for _, curve in curves),
+        )
 
-    def top_share(panels: str, keep: str) -> pd.Series:
-        """For each algorithm, the gap at the largest x in % of the largest gap."""
-        curves = gaps[gaps["panel"].str.endswith(panels)].drop_duplicates(["panel", "x"], keep=keep)
-        return curves.groupby("panel")["mean"].agg(lambda gap: 100 * gap.iloc[-1] / gap.max())
+    def shape(check: Any, panels: str, keep: Any) -> Finding:
+        wanted = gaps["panel"].str.endswith(panels) & ~gaps["baseline"].str.contains("sense")
+        curves = gaps[wanted].drop_duplicates(["panel", "x"], keep=keep).sort_values("x")
+        return judging.weakest(check(curve) for _, curve in curves.groupby("panel"))
 
-    measure = "the gap at x = 1 in % of its peak, for the algorithm that fits worst"
-    share, other_share = top_share("random", "first").min(), top_share("random", "last").min()
     yield claim(
-        "Figures 4b, 5", "the gap to random grows with the means", measure, share, share > 97, 100,
-        ("random-last baseline; sense collisions", other_share > 97),
-    )  # fmt: skip
-    share = top_share("single-opt", "first").max()
+        "Figures 4b, 5",
+        "the gap to random grows with the means",
+        "least clear rise from one x to the next, of any algorithm",
+        shape(judging.rises, "random", "first"),
+        ("random-last baseline", shape(judging.rises, "random", "last")),
+    )
     yield claim(
-        "Figures 4a, 5", "the gap to single-opt rises, then falls", measure, share, share < 97
+        "Figures 4a, 5",
+        "the gap to single-opt rises, then falls",
+        "least clear height of the peak over both ends, of any algorithm",
+        shape(judging.rises_then_falls, "single-opt", "first"),
     )

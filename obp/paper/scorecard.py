@@ -1,5 +1,7 @@
 """The table of verdicts: the paper's 36 cells, then its claims."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,15 @@ from obp.arms import Arms
 from obp.paper import tables as paper
 from obp.paper.claims import Row
 from obp.paper.dataset import Found
-from obp.paper.tables import UNCHECKED, Study
+from obp.paper.tables import DIFFERS, UNCHECKED, Reading, Study
+from obp.results import Result
+
+COLUMNS = [
+    *("kind", "where", "statement", "measure", "printed", "ours", "low", "high", "tolerance"),
+    *("verdict", "reading", "borderline", "policy", "column", "tau"),
+    *("described", "limit", "check", "bites_from"),
+]
+SHARE = Reading("random-independent", collisions="share")
 
 
 def all_cells(sources: list[Arms | Found], runs: int, seed: int) -> pd.DataFrame:
@@ -17,16 +27,24 @@ def all_cells(sources: list[Arms | Found], runs: int, seed: int) -> pd.DataFrame
         studies = {players: Study(arms, players, runs=runs, seed=seed) for players in (1, 3)}
         closer = Study(arms, 3, runs=runs * (4 if isinstance(arms, Found) else 8), seed=seed)
         for policy, players in paper.PLAYERS.items():
-            for name, reading in paper.READINGS[policy].items():
+            readings = list(paper.READINGS[policy].items())
+            readings[1:1] = [("share", SHARE)] * (policy == "d-mp-obp")
+            for name, reading in readings:
                 study = closer if (policy, name) == ("d-mp-obp", "other") else studies[players]
                 frames.append(study.cells(policy, paper.taus_of(policy), {name: reading}))
     return pd.concat(frames, ignore_index=True)
 
 
 def build(cells: pd.DataFrame, claims: list[Row]) -> pd.DataFrame:
-    """All 36 cells and the claims as one table. Cells that were not run are "not checkable"."""
-    judged = paper.judge(cells).drop(columns="printed")
-    table = paper.printed().merge(judged, "left", on=["policy", "column", "tau"])
+    """All 36 cells and the claims as one table. Cells that were not run are "not checkable".
+
+    `printed` is what the paper prints, and `limit` what a claim's check allows. `ours` is our
+    value under `reading`, and `described` is our value as the paper describes it.
+    """
+    key = ["policy", "column", "tau"]
+    described = cells[cells["reading"] == "as described"].rename(columns={"ours": "described"})
+    judged = paper.judge(cells).drop(columns="printed").merge(described[[*key, "described"]])
+    table = paper.printed().merge(judged, "left", on=key)
     table = table.fillna({"verdict": UNCHECKED, "reading": "needs the measured trace"})
     table = table.assign(
         kind="cell",
@@ -36,10 +54,7 @@ def build(cells: pd.DataFrame, claims: list[Row]) -> pd.DataFrame:
         borderline=table["borderline"].eq(True),
     )
     card = pd.concat([table, pd.DataFrame(claims).assign(kind="claim")], ignore_index=True)
-    return card[[
-        "kind", "where", "statement", "measure", "printed", "ours", "low", "high", "tolerance",
-        "verdict", "reading", "borderline", "policy", "column", "tau",
-    ]]  # fmt: skip
+    return card.reindex(columns=COLUMNS)
 
 
 def counts(card: pd.DataFrame) -> pd.DataFrame:
@@ -48,23 +63,71 @@ def counts(card: pd.DataFrame) -> pd.DataFrame:
     return table.reindex(list(paper.VERDICTS), fill_value=0).rename_axis(index=None, columns=None)
 
 
+def _short(value: float) -> str:
+    if np.isnan(value):
+        return ""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _ours(row: Any) -> str:
+    interval = f" [{_short(row.low)}, {_short(row.high)}]" if row.low < row.high else ""
+    return _short(row.ours) + interval
+
+
 def readable(card: pd.DataFrame) -> pd.DataFrame:
-    """Rows of a scorecard, with the numbers set as text."""
+    """Rows of a scorecard, with the numbers set as text. Empty columns are left out."""
+    card = card.reindex(columns=COLUMNS).fillna({"measure": ""})
+    shown = pd.DataFrame(
+        {
+            "measure": card["measure"].mask(card["kind"] == "cell", ""),
+            "printed": card["printed"].map(_short),
+            "as described": card["described"].where(card["described"] != card["ours"]).map(_short),
+            "ours": [_ours(row) for row in card.itertuples()],
+            "limit": card["limit"].map(_short),
+            "bites from": card["bites_from"].map(_short),
+            "verdict": card["verdict"] + card["borderline"].map({True: " (borderline)", False: ""}),
+            "reading": card["reading"],
+        }
+    ).set_index([card["where"], card["statement"]])
+    return shown.loc[:, (shown != "").any()]
 
-    def short(value: float) -> str:
-        return (
-            ""
-            if np.isnan(value)
-            else f"{value:,.0f}"
-            if 100 <= abs(value) < 1e6
-            else f"{value:.3g}"
-        )
 
-    ours = [
-        short(r.ours) + ("" if np.isnan(r.low) else f" [{short(r.low)}, {short(r.high)}]")
-        for r in card.itertuples()
-    ]
-    verdict = card["verdict"] + np.where(card["borderline"], " (borderline)", "")
-    shown = card.assign(printed=card["printed"].map(short), ours=ours, verdict=verdict)
-    columns = ["measure"] * bool((card["kind"] == "claim").any()) + ["printed", "ours", "verdict"]
-    return shown.set_index(["where", "statement"])[[*columns, "reading"]]
+def with_verdict(card: pd.DataFrame, verdict: str, kind: str = "claim") -> pd.DataFrame:
+    """The claims, or the cells, that earn one verdict, for reading."""
+    rows = card[(card["verdict"] == verdict) & (card["kind"] == kind)]
+    shown = readable(rows)
+    repeated = [name for name in shown if set(shown[name]) in ({verdict}, {"as described"})]
+    return shown.drop(columns=repeated)
+
+
+def averaging_ratios(ours: Result, single: Result, random: Result, taus: list[float]) -> list[Any]:
+    """The values of `paper.cells`, if each run's own improvement is averaged."""
+    pairs = ((baseline, tau) for baseline in (single, random) for tau in taus)
+    return [100 * np.mean(ours.reward(tau) / baseline.reward(tau) - 1) for baseline, tau in pairs]
+
+
+def distances(tried: pd.DataFrame) -> pd.DataFrame:
+    """For each reading and rule in cells with a column "averaged": how near the print they lie."""
+    return pd.DataFrame(
+        {
+            "policy": policy,
+            "collisions": rule,
+            "matches": f"{cells['matches'].sum()} of {len(cells)}",
+            "distance": (cells["ours"] - cells["printed"]).abs().mean(),
+            "distance, averaging ratios": (cells["averaged"] - cells["printed"]).abs().mean(),
+        }
+        for (policy, rule), cells in tried.groupby(["reading", "collisions"], sort=False)
+    )
+
+
+def misses_and_spread(card: pd.DataFrame, tried: pd.DataFrame) -> pd.DataFrame:
+    """Each cell that misses, beside the range of its values in `tried`, averaged either way."""
+    key = ["policy", "column", "tau"]
+    values = tried.melt(key, ["ours", "averaged"]).groupby(key)["value"].agg(["min", "max"])
+    missed = card[card["verdict"] == DIFFERS].merge(values.reset_index()).set_index(key)
+    return missed[["printed", "ours"]].assign(
+        miss=(missed["ours"] - missed["printed"]).abs(),
+        lowest=missed["min"],
+        highest=missed["max"],
+        spread=missed["max"] - missed["min"],
+    )

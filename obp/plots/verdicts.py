@@ -1,66 +1,128 @@
 """Results beside what the paper prints or proves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
+from obp.basics.stats import interval
+from obp.engine.replays import Replay
 from obp.paper.tables import DESCRIBED, DIFFERS, OTHER
 from obp.plots.charts import curve, draw_lines
-from obp.plots.picture import (
-    Picture,
-    canvas,
-    colour,
-    log_scale,
-    title,
-)
+from obp.plots.picture import SPARE, Picture, canvas, colour, log_scale, title
+from obp.theory import bounds
+
+
+def _commas() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
 
 
 def against_bounds(runs: Mapping[str, Any]) -> Picture:
-    """`experiments.long_runs`: regret on a linear scale above, and beside its bound below."""
-    curves = [curve(run.result, run.regret).assign(bound=run.bound) for run in runs.values()]
-    picture, panels = canvas(pd.concat(curves), 11, 5.4, 2, len(curves), sharex=True)
+    """`experiments.beside_bound`: regret on plain axes above, and beside its bound below."""
+    curves = [
+        curve(run.result, run.regret).assign(
+            bound=run.bound, ceiling=run.worth * run.result.checkpoints, target=run.target
+        )
+        for run in runs.values()
+    ]
+    picture, panels = canvas(pd.concat(curves), 11, 6.6, 2, len(curves))
+    highest = picture.data.select_dtypes("number").replace(np.inf, np.nan).max(axis=None)
     for above, below, data in zip(panels, panels[len(curves) :], curves, strict=False):
         for ax in above, below:
             draw_lines(ax, data, "round")
-            log_scale(ax, "x")
-        title(above, data["policy"][0])
-        above.legend([], frameon=False)
-        above.set_xlabel("")
-        (bound,) = below.plot(data["round"], data["bound"], color="black", ls="--")
-        below.legend([bound], ["the paper's bound"], frameon=False, loc="lower right", fontsize=9)
+            ax.legend([], frameon=False)
+        title(above, f"{data['policy'][0]}\nv. {data['target'][0]}")
+        above.set_xticks([0, data["round"].max() // 2, data["round"].max()])
+        above.xaxis.set_major_formatter(EngFormatter(sep=""))
+        above.yaxis.set_major_formatter(_commas())
+        guides = [
+            *below.plot(data["round"], data["bound"], color="black", ls="--"),
+            *below.plot(data["round"], data["ceiling"], color="0.5", ls=":"),
+        ]
+        log_scale(below, "x")
         log_scale(below, "y")
-        below.set_ylim(bottom=0.1)
-        below.set_xticks(data["round"][data["round"].isin(100 ** np.arange(1, 5))])
-    for ax, scale in (panels[0], ""), (panels[len(curves)], ", log scale"):
-        ax.set_ylabel(f"cumulative regret{scale}")
+        below.set_ylim(0.1, 3 * max(highest, 1))
+        below.set_xlabel("round, log scale")
+    panels[0].set_ylabel("cumulative regret\n(linear growth is a straight slope)")
+    panels[len(curves)].set_ylabel("the same, log scale\n(linear growth parallels the dots)")
+    labels = "the paper's bound", "all that could be lost"
+    picture.legend(guides, labels, loc="outside lower center", ncols=2, frameon=False)
+    return picture
+
+
+def misplaced(replays: Sequence[Replay], means: Sequence[float]) -> Picture:
+    """Lemma B.1 for the last two of descending `means`, with arms numbered from 1 as it has them.
+
+    Left: the first run's indices. Right: the rounds in which the last arm came last but one.
+    """
+    count, end = len(means), len(replays[0].lists)
+    stops = np.unique(np.linspace(1, end, 300).astype(int))
+    early = np.array([np.cumsum(each.lists[:, 0, -2] == count - 1)[stops - 1] for each in replays])
+    bound = (count - 1) * bounds.swaps(means[-2] - means[-1], stops)
+    indices = {f"arm {k + 1}": replays[0].indices[stops - 1, 0, k] for k in range(count)}
+    data = pd.DataFrame({"round": stops, "bound": bound} | interval(early) | indices)
+    picture, (left, right) = canvas(data, 10.5, 3.9, 1, 2)
+    late = stops >= end / 20
+    for k, (name, index) in enumerate(indices.items()):
+        shade = SPARE[k % len(SPARE)]
+        left.plot(
+            stops[late],
+            index[late],
+            color=shade,
+            lw=1.3 if k else 3.5,
+            label=f"{name}, μ = {means[k]:g}",
+        )
+    left.set(xlabel="round", ylabel="index")
+    left.legend(frameon=False, fontsize=9, ncols=2)
+    title(left, "One run's indices")
+    draw_lines(right, data.assign(policy=replays[0].policy), "round")
+    right.plot(stops, early.T, color=colour(replays[0].policy), lw=0.5, alpha=0.3)
+    (ruled,) = right.plot(stops, bound, color="black", ls="--")
+    labels = [f"{replays[0].policy}: mean, and each run", "Lemma B.1's bound"]
+    right.legend([right.lines[0], ruled], labels, frameon=False, fontsize=9)
+    right.set_ylabel("such rounds so far")
+    title(right, f"Arm {count} stands in place {count - 1}")
+    for ax in left, right:
+        ax.xaxis.set(major_locator=MaxNLocator(4), major_formatter=_commas())
+    right.yaxis.set_major_formatter(_commas())
     return picture
 
 
 def scorecard(card: pd.DataFrame) -> Picture:
-    """Each table cell's distance from its printed value, in tolerances, with its verdict."""
+    """Each cell's distance from its printed value, in tolerances: as described, and as judged."""
     cells = card[card["kind"] == "cell"]
     keys = {DESCRIBED: ("o", None), OTHER: ("o", "white"), DIFFERS: ("x", None)}
-    picture, panels = canvas(card, 11, 5.6, 1, 3, sharex=True)
+    before: dict[str, Any] = {"marker": "s", "color": "0.45", "ms": 5, "ls": ""}
+    picture, panels = canvas(card, 11.5, 5.6, 1, 3, sharex=True)
     for ax, (policy, part) in zip(panels, cells.groupby("policy", sort=False), strict=True):
         ax.axvspan(-1, 1, color="0.9")
         for i, row in enumerate(part.to_dict("records")):
             if np.isnan(row["ours"]):
                 ax.text(0, i, "not checkable", ha="center", va="center", fontsize=8)
                 continue
-            low, ours, high = (
-                (row[name] - row["printed"]) / row["tolerance"] for name in ("low", "ours", "high")
+            described, low, ours, high = (
+                (row.get(name, row["ours"]) - row["printed"]) / row["tolerance"]
+                for name in ("described", "low", "ours", "high")
             )
+            if described != ours:
+                ax.plot([described, ours], [i, i], color="0.6", lw=0.8, ls=":")
+                ax.plot(described, i, **before)
             marker, fill = keys[row["verdict"]]
             ax.plot([low, high], [i, i], color=colour(policy))
-            ax.plot(ours, i, marker, color=colour(policy), mfc=fill, ms=8, mew=1.8)
+            ax.plot(ours, i, marker, color=colour(policy), mfc=fill, ms=7, mew=1.6)
         labels = [f"{r.column}, τ = {r.tau:g}: {r.printed:g}" for r in part.itertuples()]
         ax.set_yticks(range(len(part)), labels, fontsize=9)
-        ax.set(ylim=(len(part) - 0.5, -0.5))
+        ax.set_xscale("symlog", linthresh=1, linscale=1)
+        ax.set(ylim=(len(part) - 0.5, -0.5), xlim=(-60, 60), xticks=[-10, -1, 0, 1, 10])
+        ax.xaxis.set_major_formatter(_commas())
+        ax.minorticks_off()
         title(ax, policy)
-    handles = [ax.plot([], [], m, color="black", mfc=face, ms=8)[0] for m, face in keys.values()]
+    handles = [Line2D([], [], marker=m, color="k", mfc=face, ls="") for m, face in keys.values()]
     labels = [f"{verdict} ({(cells['verdict'] == verdict).sum()})" for verdict in keys]
-    picture.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
-    panels[1].set_xlabel("(ours − printed) / tolerance, with 95% interval; grey is a match")
+    handles, labels = [*handles, Line2D([], [], **before)], [*labels, "the same cell as described"]
+    picture.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False)
+    panels[1].set_xlabel("(ours − printed) / tolerance; grey is a match; log scale outside it")
     return picture

@@ -135,3 +135,19 @@ def distributed(means: Any, players: int, rounds: Any) -> Any:
 def adapt(means: Any, players: int, rounds: Any) -> Any:
     """D-MP-Adapt-OBP's expected regret: Lemma F.1 with Lemma F.2 put in."""
     return _Instance(means, players, rounds).loss(adapt=True)
+
+
+def bites_from(bound: Callable[[int], float], per_round: float) -> float:
+    """The first round from which a logarithmic `bound` stays below a loss of `per_round` a round.
+
+    If that is all there is to lose, the bound says nothing until then.
+
+    >>> bites_from(lambda rounds: 10 * math.log(rounds), per_round=1)
+    36
+    """
+    rounds = 10**100
+    if not bound(rounds) < per_round * rounds:
+        return math.inf
+    while rounds > 1 and (level := bound(rounds - 1) / per_round) < rounds - 1:
+        rounds = int(level) + 1  # the bound only grows, so all the rounds skipped lie above it
+    return rounds

@@ -17,8 +17,15 @@ MAX_EXACT_ARMS = 20
 
 
 @kernel
-def _price_sets(means: np.ndarray, pay: np.ndarray, longest: int, per_step: int,
-                value: np.ndarray, searching: np.ndarray, size: np.ndarray) -> None:  # fmt: skip
+def _price_sets(
+    means: np.ndarray,
+    pay: np.ndarray,
+    longest: int,
+    per_step: int,
+    value: np.ndarray,
+    searching: np.ndarray,
+    size: np.ndarray,
+) -> None:
     """The value of each set of arms as one list; -inf if it is too long or, with `per_step` arms
     to a step, not greedy. Each arm doubles the table, by joining every set of better arms."""
     for place in range(len(means)):
@@ -31,8 +38,14 @@ def _price_sets(means: np.ndarray, pay: np.ndarray, longest: int, per_step: int,
 
 
 @kernel
-def _add_player(value: np.ndarray, before: np.ndarray, after: np.ndarray, share: np.ndarray,
-                start: int, stop: int) -> None:  # fmt: skip
+def _add_player(
+    value: np.ndarray,
+    before: np.ndarray,
+    after: np.ndarray,
+    share: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
     """For each set of arms (a bit mask), the best share for one more player."""
     for arms in range(start, stop):
         first = arms & -arms  # players are alike, so this one may as well take the first arm

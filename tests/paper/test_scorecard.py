@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from obp import paper
-from obp.paper import claims
+from obp.paper import claims, judging
 
 
 def test_the_tolerance_is_half_a_point_plus_the_larger_of_noise_and_3_per_cent():
@@ -35,6 +35,17 @@ def test_a_trace_cell_never_counts_as_described():
         assert paper.judge(cells(column, [10], [20]))["verdict"].tolist() == [verdict]
 
 
-def test_a_bound_can_fail():
-    verdicts = [claims.at_most("", "", "", np.array([4, 6]), top)["verdict"] for top in (4, 6)]
-    assert verdicts == [paper.DIFFERS, paper.DESCRIBED]
+@pytest.mark.parametrize(
+    ("described", "other", "verdict"),
+    [
+        (6, 4, paper.DESCRIBED),
+        (4, 6, paper.OTHER),
+        (4, 4, paper.DIFFERS),
+        (20, 6, paper.VACUOUS),
+        (4, 20, paper.VACUOUS),
+        (np.nan, np.nan, paper.UNCHECKED),
+    ],
+)
+def test_a_claims_verdict_follows_from_its_two_limits(described, other, verdict):
+    first, second = (judging.at_most([4, 6], limit, ceiling=10) for limit in (described, other))
+    assert claims.claim("", "", "", first, ("another", second))["verdict"] == verdict
