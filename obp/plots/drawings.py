@@ -1,4 +1,4 @@
-"""Observation lists drawn as rows of boxes: one played round, or lists for known means."""
+"""Observation lists drawn as rows of boxes: played rounds, or lists for known means."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -37,21 +37,68 @@ def _box(ax: Axes, player: int, step: int, text: str, face: Any, ink: str = "bla
     ax.text(step, player, plain(text), ha="center", va="center", fontsize=9, color=ink)
 
 
-def one_round(replay: Replay, t: int, tau: float) -> Picture:
-    """Round t of a replay: each player's list and indices, what it saw, and what it earned."""
-    table, earned = replay.round(t), replay.rewards(tau)[t - 1]
+def first_round(wanted: Any, after: int = 0) -> int:
+    """The first round later than `after` in which `wanted` (rounds, ...) is true anywhere, or 1.
+
+    >>> first_round([[True, False], [False, False], [False, True]], after=1)
+    3
+    """
+    found = np.nonzero(np.asarray(wanted)[after:])[0]
+    return after + int(found[0]) + 1 if len(found) else 1
+
+
+def _label(replay: Replay, arm: int) -> str:
+    name = replay.names[arm]
+    return f"arm {name}" if name.isdigit() else name
+
+
+def _round(ax: Axes, replay: Replay, t: int, tau: float) -> None:
     players, steps = replay.lists.shape[1:]
-    picture, (ax,) = canvas(table, max(2 + 0.98 * steps, 5), 0.75 + 0.72 * players)
-    for row in table.to_dict("records"):
-        name = replay.names[row["arm"]]
-        lines = [f"arm {name}" if name.isdigit() else name, row["outcome"]]
+    for row in replay.round(t).to_dict("records"):
+        lines = [_label(replay, row["arm"]), row["outcome"]]
         lines[1:1] = [] if np.isnan(row["index"]) else [f"index {row['index']:.2f}"]
         ink = "0.45" if row["outcome"] == "not reached" else "black"
         _box(ax, row["player"], row["step"], "\n".join(lines), OUTCOMES[row["outcome"]], ink)
-    for m, reward in enumerate(earned):
+    for m, reward in enumerate(replay.rewards(tau)[t - 1]):
         ax.text(steps + 0.6, m, f"earns\n{reward:.3g}", va="center", fontsize=10)
     _grid(ax, players, steps, 0.6)
+
+
+def one_round(replay: Replay, t: int, tau: float) -> Picture:
+    """Round t of a replay: each player's list and indices, what it saw, and what it earned."""
+    players, steps = replay.lists.shape[1:]
+    picture, (ax,) = canvas(replay.round(t), max(2 + 0.98 * steps, 5), 0.75 + 0.72 * players)
+    _round(ax, replay, t, tau)
     title(ax, f"{replay.policy}, round {t}, τ = {tau:g}")
+    return picture
+
+
+def after_collision(replay: Replay, t: int, tau: float) -> Picture:
+    """Round t, with a frame and a note on each step at which its player collided in round t - 1."""
+    picture = one_round(replay, t, tau)
+    ax, ink, steps = picture.axes[0], "#B3400F", replay.lists.shape[2]
+    picture.set_figwidth(picture.get_figwidth() + 2.2)
+    ax.set_xlim(right=steps + 3.4)
+    for m in np.flatnonzero(replay.collided[t - 2]).tolist() if t > 1 else ():
+        step = replay.looks[t - 2, m]
+        was, now = replay.lists[t - 2 : t, m, step - 1]
+        outcome = "drew it again" if now == was else f"moved to {_label(replay, now)}"
+        note = f"collided on {_label(replay, was)} in round {t - 1},\nand {outcome}"
+        ax.add_patch(Rectangle((step - 0.46, m - 0.44), 0.92, 0.88, fill=False, ec=ink, lw=3))
+        ax.text(steps + 1.2, m, plain(note), va="center", fontsize=9, color=ink)
+    return picture
+
+
+def every_round(replay: Replay, tau: float) -> Picture:
+    """All rounds of a short replay: side by side if the lists are short, else one below another."""
+    count, players, steps = replay.lists.shape
+    tables = [replay.round(t).assign(round=t) for t in range(1, count + 1)]
+    rows, columns = (1, count) if steps <= 2 else (count, 1)
+    size = columns * (1.4 + 0.98 * steps), rows * (0.65 + 0.72 * players)
+    picture, panels = canvas(pd.concat(tables, ignore_index=True), *size, rows, columns)
+    for t, ax in enumerate(panels, 1):
+        _round(ax, replay, t, tau)
+        title(ax, f"round {t}")
     return picture
 
 
