@@ -46,7 +46,7 @@ def plausible(*records: Record, t: int) -> Picture:
             ax.plot([index, index], [0, level], color=shade, lw=1, marker="o", markevery=[1])
             ax.annotate(f" {index:.2f}", (index, 0.04 * level), color=shade)
         ax.axhline(level, color="black", lw=0.7, ls=":")
-        ax.annotate("ln t", (0.01, level), xycoords=("axes fraction", "data"), va="bottom")
+        ax.annotate("ln t", (0.6, level), xycoords=("axes fraction", "data"), va="bottom")
         ax.set(xlabel="q, a candidate for the true mean", xlim=(0, wide[-1]), ylim=(0, 1.6 * level))
         title(ax, f"{wins} of {looks} looks won, t = {t:,}")
     panels[0].set_ylabel("evidence against q")

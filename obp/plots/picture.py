@@ -34,7 +34,7 @@ COLOURS = {
 INDEX_COLOURS = {
     "ucb1": COLOURS["obp-ucb"],
     "kl-ucb": "#EE3377",
-    "thompson": "#228833",
+    "thompson": "#33BBEE",
     "mean": "#997700",
     "belief": "#762A83",
 }
