@@ -15,7 +15,7 @@ TRIALS = {
     "patience": (1, 50, 100, 200, 500, 2000),
     "probation": (5, 20, 50, 200, 1e9),
     "max_trust": (0, 4, 64),
-    "index": ("ucb1",),
+    "index": ("mean", "kl-ucb"),
 }
 
 if __name__ == "__main__":

@@ -63,6 +63,11 @@ class Result:
         """The total reward over rounds and players: (runs,)."""
         return self.reward_per_player(tau).sum(axis=1)
 
+    def reward_so_far(self, tau: float) -> np.ndarray:
+        """Cumulative reward at the checkpoints, as `regret` credits it: (runs, checkpoints)."""
+        tau = checks.tau(tau, self.successes.shape[2])
+        return self._history[:, :, PLAYS] - tau * self._history[:, :, LOOKS]
+
     def regret(self, tau: float, target: str | None = None) -> np.ndarray:
         """Cumulative regret at the checkpoints: (runs, len(checkpoints)).
 
@@ -80,7 +85,7 @@ class Result:
             worth[len(who)][:, None] * (self.checkpoints - span.start).clip(0, len(span))
             for span, who in stages
         )
-        return aim - (self._history[:, :, PLAYS] - tau * self._history[:, :, LOOKS])
+        return aim - self.reward_so_far(tau)
 
     def _per_round(self, target: str, players: int, tau: float) -> np.ndarray:
         if target == "final":

@@ -84,8 +84,9 @@ def record_run(s: Settings, run: int, rounds: int) -> Replay:
             games.turns[0],
         )
         indices[i] = batch.minds.facts[0, :, INDEX]
-        if s.is_class and all(np.shape(own.index) == (count,) for own in batch.instances[0]):
-            indices[i] = [own.index for own in batch.instances[0]]
+        for m, own in enumerate(batch.instances[0] if s.is_class else ()):
+            if np.shape(own.index) == (count,):
+                indices[i, m if s.form.distributed else slice(None)] = own.index
     indices[~present] = np.nan
     steps = np.arange(max(lengths.max(), 1))
     return Replay(

@@ -56,7 +56,7 @@ def d_mp_seats(
 def d_mp_overflow(
     me: obp.Learner,
     t: int,
-    index: obp.Step = obp.plain_mean,
+    index: obp.Step = obp.ucb1,
     patience: float = 200.0,
     probation: float = 100.0,
     max_trust: float = 16.0,
