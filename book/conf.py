@@ -36,6 +36,7 @@ nb_execution_mode = "off"  # the committed outputs
 nb_merge_streams = True
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
+smartquotes = False  # "zero" is typed with straight ones
 myst_heading_anchors = 4
 default_role = "literal"  # docstrings put `code` in single backticks
 autodoc_member_order = "bysource"
@@ -51,7 +52,11 @@ html_favicon = "static/icon.svg"
 html_show_copyright = False
 html_theme = "sphinx_book_theme"
 html_context = {"default_mode": "auto"}
-html_theme_options = {"home_page_in_toc": True, "use_fullscreen_button": False}
+html_theme_options = {
+    "home_page_in_toc": True,
+    "navbar_persistent": [],  # the sidebar has the search
+    "use_fullscreen_button": False,
+}
 if repository := os.environ.get("GITHUB_REPOSITORY"):  # set by GitHub Actions
     html_theme_options |= {
         "repository_url": f"https://github.com/{repository}",

@@ -30,10 +30,10 @@ def entry(name: str, thing: Any) -> str:
     if inspect.isfunction(thing):
         return f".. autofunction:: obp.{name}"
     if isinstance(thing, dict):
-        lines = [f":``{key}``: {summary(value)}" for key, value in thing.items()]
+        lines = [f"- **{key}**: {summary(value)}" for key, value in thing.items()]
     else:
         lines = [summary(thing) or f"``{thing}``"]
-    return f".. py:data:: obp.{name}\n\n   " + "\n   ".join(lines)
+    return f".. py:data:: {name}\n   :module: obp\n\n   " + "\n   ".join(lines)
 
 
 def summary(thing: Any) -> str:
@@ -50,7 +50,7 @@ def section(thing: Any) -> str:
 class PublicNames(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         things = {name: getattr(obp, name) for name in obp.__all__}
-        functions_first = sorted(things, key=lambda name: (not name.islower(), name))
+        functions_first = sorted(things, key=lambda name: (name != "simulate", not name.islower()))
         parts = []
         for title in SECTIONS:
             names = [name for name in functions_first if section(things[name]) == title]
@@ -66,7 +66,7 @@ def commented(owner: Any) -> dict[str, str]:
 
 
 def lay_out(app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
-    """Turn "name: meaning" lines into a list of fields, and keep * and | as they are."""
+    """Turn "name: meaning" lines into a list, and keep * and | as they are."""
     if kind == "class":
         lines += ["", *(f"{key}: {text}" for key, text in commented(thing).items()), ""]
     done, listing, example = [], False, False
@@ -78,7 +78,7 @@ def lay_out(app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: 
             found = ARGUMENT.fullmatch(line)
             listing = bool(found and (listing or done[-1:] == [""])) or (listing and bool(line))
             if listing:
-                line = f":``{found[1]}``: {found[2]}" if found else f"    {line.strip()}"
+                line = f"- **{found[1]}**: {found[2]}" if found else f"  {line.strip()}"
         done.append(line)
     lines[:] = done
 

@@ -20,10 +20,10 @@ ROUNDS, RUNS, SEED, RECORDED = 2000, 40, 0, 60
 TAUS = np.arange(61) / 100
 PLAYERS = (1, 2, 3, 4)
 ARMS = {
-    "scarce": ("Scarce: means drawn from 0 to 0.5", obp.Bernoulli.uniform(9, 0.5)),
-    "plentiful": ("Plentiful: means drawn from 0.5 to 1", obp.Bernoulli.uniform(9, 1, 0.5)),
+    "scarce": ("Scarce: means 0 to 0.5", obp.Bernoulli.uniform(9, 0.5)),
+    "plentiful": ("Plentiful: means 0.5 to 1", obp.Bernoulli.uniform(9, 1, 0.5)),
     "alike": ("All alike: every mean is 0.3", obp.Bernoulli([0.3] * 9)),
-    "bursty": ("Bursty: means 0.1 to 0.5, correlation 0.9", obp.Markov(np.r_[2:11] / 20, 0.9)),
+    "bursty": ("Bursty: means 0.1 to 0.5", obp.Markov(np.r_[2:11] / 20, 0.9)),
 }
 
 

@@ -28,7 +28,7 @@
     const { ahead } = lead[baseline];
     const other = BASELINES[baseline];
     const last = ahead.at(-1)?.[1];
-    const end = last < menu.taus.at(-1) ? `Above ${last} it no longer pays.` : "";
+    const end = last < menu.taus.at(-1) ? `Above ${last} its lead is gone, or too small to tell.` : "";
     $("verdict").replaceChildren(
       `At τ = ${menu.taus[at]}, ${policy} earns ${figure(reward.value[at])} a round, ` +
         `and ${other} earns ${figure(baselines[baseline].value[at])}. `,

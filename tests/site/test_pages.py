@@ -65,7 +65,7 @@ def test_the_api_has_every_public_name_and_lists_arguments(site, pages):
     page = pages[site / "book/api.html"]
     missing = [name for name in obp.__all__ if not page.find(id=f"obp.{name}")]
     assert missing == ["bounds"] and page.find(id="module-obp.theory.bounds")
-    fields = page.find(id="obp.simulate").parent.select(".field-list dt code")
+    fields = page.find(id="obp.simulate").parent.select("li strong")
     assert {"policy", "seed", "executor, threads"} <= {field.get_text() for field in fields}
 
 
@@ -94,6 +94,15 @@ def test_a_solution_is_folded_and_opens_by_keyboard(reader):
     reader.run("document.querySelector('article summary').focus()")
     reader.press("ENTER")
     assert code.is_displayed()
+
+
+def test_on_a_phone_the_menu_leads_to_a_chapter(reader):
+    reader.open("book/index.html", width=375)
+    reader.find(".bd-header-article .primary-toggle").click()
+    link = reader.find("a.reference[href$='02_centralised.html']")
+    reader.until(lambda: link.is_displayed() and link.rect["x"] >= 0)
+    link.click()
+    reader.until(lambda: "02_centralised" in reader.browser.current_url)
 
 
 def test_search_finds_a_chapter(reader):

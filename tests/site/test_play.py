@@ -94,7 +94,7 @@ def test_every_policys_numbers_are_the_packages(page, arms, players, rule, tau, 
 
 
 def test_looking_stops_paying_where_the_page_says(page):
-    last = float(re.search(r"Above (\S+) it no longer pays", page.find("#verdict").text)[1])
+    last = float(re.search(r"Above (\S+) its lead is gone", page.find("#verdict").text)[1])
     blind = simulate("single-opt", "scarce", 1).reward(0)
     for tau, ahead in (last, True), (last + 0.01, False):
         ours = simulate("obp-ucb", "scarce", 1, tau=tau).reward(tau)
