@@ -46,8 +46,8 @@ def folder(tmp_path, monkeypatch):
     return here
 
 
-def reproduce(*words, status=0):
-    done = subprocess.run([*OBP, *words], capture_output=True, encoding="utf-8", timeout=600)
+def reproduce(*words, status=0, limit=600):
+    done = subprocess.run([*OBP, *words], capture_output=True, encoding="utf-8", timeout=limit)
     assert done.returncode == status, done.stderr
     return done
 
@@ -116,7 +116,9 @@ def test_a_run_repeats_byte_for_byte_and_spares_the_papers_figures(folder):
 def test_every_notebook_runs_small_and_on_the_stand_in(folder):
     short = ["-p", "horizon", "1e3", "-p", "instances", "9", "-p", "long_runs", "2"]
     short += ["-p", "arms", "7", "-p", "players", "2"]
-    done = reproduce(*SMALL, *short, "--out", ".")
+    books = {path.name for path in resources.notebooks()}
+    done = reproduce(*SMALL, *short, "--out", ".", limit=200 * len(books))  # with a cold cache
+    assert contents(folder / "executed", "*.ipynb").keys() == books
     assert dataset.STAND_IN in done.stdout and "OBP_TRACE" in done.stdout
     assert all("stand-in" in path.name for path in folder.glob("*trace*"))
     card = pd.read_csv("scorecard-stand-in.csv")
