@@ -39,6 +39,7 @@ myst_dmath_double_inline = True
 smartquotes = False  # "zero" is typed with straight ones
 myst_heading_anchors = 4
 default_role = "literal"  # docstrings put `code` in single backticks
+autodoc_inherit_docstrings = False
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 autodoc_typehints = "none"

@@ -18,15 +18,17 @@ SECTIONS = {  # a name goes under the first that fits its module
     "Other names": ("",),
 }
 ARGUMENT = re.compile(r"(\w+(?:, \w+)*): (.*)")
-COMMENTED = re.compile(r"^(?: {4}(\w+):| {8}self\.(\w+) =) .*  # (?!type:|noqa)(.*)", re.M)
+COMMENTED = re.compile(r"^(?: {4}(\w+):| {8}self\.(\w+) =) (?!self).*  # (?!type:|noqa)(.*)", re.M)
 
 
 def entry(name: str, thing: Any) -> str:
     """The reStructuredText for one public name."""
     if inspect.ismodule(thing):
         return f".. automodule:: {thing.__name__}\n   :members:"
+    if thing is obp.Policy or thing is obp.Index:  # their other members serve the engine
+        return f".. autoclass:: obp.{name}\n\n   .. automethod:: using"
     if inspect.isclass(thing):
-        return f".. autoclass:: obp.{name}\n   :members:\n   :undoc-members:"
+        return f".. autoclass:: obp.{name}\n   :members:"
     if inspect.isfunction(thing):
         return f".. autofunction:: obp.{name}"
     if isinstance(thing, dict):
