@@ -98,10 +98,11 @@ def offline(instances: int, seed: int) -> Iterator[Row]:
         ("it is rare that no greedy policy is optimal", beaten, judging.at_most, 30),
     ):
         found = {tau: check(part, printed) for tau, part in shares.groupby(values["tau"])}
-        tau = max(found, key=lambda tau: found[tau].holds)
-        other = f"τ = {tau:g} (the paper names none)", found[tau]
-        measure = f"% of instances, at τ = {TAU} unless stated"
-        yield claim("Section 4", statement, measure, found[TAU], other, printed=printed)
+        fit = {tau: (each.holds, -abs(each.ours.value - printed)) for tau, each in found.items()}
+        worst, *_, kindest = sorted(fit, key=fit.__getitem__)
+        other = f"τ = {kindest:g} (the paper names none)", found[kindest]
+        measure = "% of instances; as described, at the worst τ of Table 2"
+        yield claim("Section 4", statement, measure, found[worst], other, printed=printed)
 
 
 def _collision_bound(result: Result, bound: Any) -> tuple[Finding, float]:
@@ -213,7 +214,7 @@ def counting_lemmas(runs: int, seed: int, rounds: int = 30_000) -> Iterator[Row]
     ):
         early = placements(means, players, rounds, runs, seed)[:, places, arm].sum(axis=1)
         limit = factor * bounds.swaps(means[places[-1]] - means[arm], rounds)
-        measure = f"rounds of {rounds:,} with arm {arm} too early; M = {players}, means {means}"
+        measure = f"rounds of {rounds:,} with the {means[arm]} too early; M = {players}, {means}"
         found = judging.at_most(early, limit, rounds)
         yield claim(where, "a bound on the rounds with an arm misplaced", measure, found)
 
