@@ -54,11 +54,6 @@ def choices(trace: Trace, size: int = 9) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def chosen(found: Found, row: pd.Series) -> Found:
-    """The trace that one row of `choices` stands for."""
-    return (flipped(found) if row["polarity"] == "flipped" else found).select(row["channels"])
-
-
 class Choices(Arms):
     """Arms that replay another row of `choices` in each run, and start over after the last."""
 

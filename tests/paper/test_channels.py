@@ -23,7 +23,6 @@ def test_every_choice_is_listed_once_with_its_best_channel():
     assert len(TABLE) == len(TABLE.drop_duplicates(["polarity", "channels"])) == 20
     for _, row in TABLE.iterrows():
         assert row["best"] == pytest.approx(sliced(row).mean(axis=0).max())
-        assert (channels.chosen(Found(TRACE, "own-trace"), row).trace.states == sliced(row)).all()
 
 
 def test_each_run_replays_its_own_choice():
@@ -37,7 +36,7 @@ def test_each_run_replays_its_own_choice():
 
 def test_the_search_finds_a_planted_choice(monkeypatch):
     planted, made = TABLE.iloc[10], []
-    found = channels.chosen(Found(TRACE, "own-trace"), planted)
+    found = channels.flipped(Found(TRACE, "own-trace")).select(planted["channels"])
     for names, players in (ALONE, 1), (TOGETHER, 3):
         results = [obp.simulate(name, found.trace, players, runs=10, seed=1) for name in names]
         made.append(paper.cells(*results, paper.taus_of(names[0]), found=found))
