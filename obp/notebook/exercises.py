@@ -15,6 +15,7 @@ from obp.engine.interpreted import legal
 from obp.engine.rules import collide, observe
 from obp.engine.settings import settings
 from obp.engine.state import learner, record, start
+from obp.notebook.teaching import as_lists
 from obp.policies.form import Policy
 from obp.policies.learner import Learner
 
@@ -56,9 +57,10 @@ def _places(index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _dealt(lists: list[list[int]], index: np.ndarray) -> None:
     """Algorithms 1 and 2: read step by step, the lists are the arms in descending order."""
     first, last = _places(index)
-    for place, arm in enumerate(np.ravel(lists, order="F")):
+    ranking = np.ravel(lists, order="F")
+    for place, arm in enumerate(ranking):
         if not first[arm] <= place <= last[arm]:
-            due = np.argsort(-index, kind="stable")[place]
+            due = max(ranking[place:], key=lambda k: index[k])
             step, player = divmod(place, len(lists))
             whose = f" of player {player}" * (len(lists) > 1)
             raise _Wrong(f"step {step + 1}{whose} belongs to arm {due}, not arm {arm}")
@@ -118,13 +120,15 @@ def _play(mine: Policy, algorithm: str, case: int, draws: dict[str, list[Draw]])
             who = f"player {m}" if alone else "the controller" if mine.central else "the player"
             where = _situation(me, t, who, before, index)
             try:
-                given = choose(me, t)
+                given = as_lists(choose(me, t))
             except Exception as error:
                 raise _Wrong(f"{where}Yours raises {type(error).__name__}: {error}") from None
             if (case, t) == (0, 1) and (given is None or given is ...):
                 return False
-            where += f"Yours gives {given.tolist() if isinstance(given, np.ndarray) else given}"
+            where += f"Yours gives {given}"
             try:
+                if mine.central and isinstance(given, list) and not all(map(np.iterable, given)):
+                    raise _Wrong("a controller must return one list for each player")
                 rows = legal(given, count, s.longest, players if mine.central else None)
                 if any(len(row) != me.L for row in rows):
                     raise _Wrong(f"a list must hold {me.L} arms")

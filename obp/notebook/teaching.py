@@ -19,9 +19,10 @@ def show(*functions: Any) -> None:
     display({"text/markdown": f"{fence}python\n{source}{fence}", "text/plain": source}, raw=True)
 
 
-def _plain(value: Any) -> Any:
+def as_lists(value: Any) -> Any:
+    """Arrays and tuples as plain lists of plain numbers, for comparing and for showing."""
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-    return list(map(_plain, value)) if isinstance(value, list | tuple | range) else value
+    return list(map(as_lists, value)) if isinstance(value, list | tuple | range) else value
 
 
 def _same(a: Any, b: Any) -> bool:
@@ -49,10 +50,10 @@ def check(
         raise ValueError(
             f"check needs an answer for each case, not {len(answers)} for {len(cases)}"
         )
-    for i, (case, answer) in enumerate(zip(cases, map(_plain, answers), strict=True)):
-        shown = f"({', '.join(repr(_plain(argument)) for argument in case)})"
+    for i, (case, answer) in enumerate(zip(cases, map(as_lists, answers), strict=True)):
+        shown = f"({', '.join(repr(as_lists(argument)) for argument in case)})"
         try:
-            given = _plain(mine(*deepcopy(case)))
+            given = as_lists(mine(*deepcopy(case)))
         except Exception as error:
             print(f"Not yet. For {shown} yours raises {type(error).__name__}: {error}")
             return
