@@ -34,8 +34,11 @@ def timeline(
             raise ValueError(f"{result.label} and {against.label} need the same checkpoints")
         for end, ours, other in zip(ends, _windows(result, tau)[1].T, theirs.T, strict=True):
             share = {name: 100 + x for name, x in interval(percent_gain(ours, other)).items()}
-            rows.append({"policy": result.label, "round": end} | share)
+            who = next(who for span, who in against.settings.stages if end <= span.stop)
+            rows.append({"policy": result.label, "round": end, "present": str(who)} | share)
     label = f"reward in % of {against.label}'s"
     picture = lines(pd.DataFrame(rows), "round", label, marks={"": 100} | dict(marks or {}))
     mark_stages(picture.axes[0], against)
+    if legend := picture.axes[0].get_legend():
+        legend.set_loc("lower right")
     return picture

@@ -88,6 +88,7 @@ def test_a_timeline_shows_each_window_by_itself():
     picture = timeline(late, against=both, tau=TAU)
     assert picture.data["round"].tolist() == list(range(2, 101, 2))
     assert picture.data["mean"].tolist() == pytest.approx([50] * 20 + [100] * 20 + [200] * 10)
+    assert picture.data["present"].tolist() == ["[0, 1]"] * 40 + ["[0]"] * 10
     assert {"players 0, 1", "player 0"} <= {text.get_text() for text in picture.axes[0].texts}
     with pytest.raises(ValueError, match="same seed"):
         timeline(obp.simulate("c-mp-obp", **setting, seed=1), against=both, tau=TAU)
