@@ -51,6 +51,7 @@ html_static_path = ["static"]
 html_css_files = ["book.css"]
 html_favicon = "static/icon.svg"
 html_show_copyright = False
+html_domain_indices = False
 html_theme = "sphinx_book_theme"
 html_context = {"default_mode": "auto"}
 html_theme_options = {
