@@ -134,6 +134,8 @@ def improvement(result: Result, baseline: Result, tau: float) -> Estimate:
         ours, theirs = getattr(result.settings, name), getattr(baseline.settings, name)
         if ours != theirs:
             raise ValueError(f"a paired comparison needs the same {name}, not {ours} and {theirs}")
-    if not np.array_equal(result.means, baseline.means):
+    # Over all rounds of a trace, not only those played
+    means = (r.settings.arms.run_means(r.settings.seed, range(r.runs)) for r in (result, baseline))
+    if not (np.array_equal(result.means, baseline.means) or np.array_equal(*means)):
         raise ValueError("a paired comparison needs the same arms for result and baseline")
     return percent_gain(result.reward(tau), baseline.reward(tau))

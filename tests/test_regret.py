@@ -83,3 +83,13 @@ def test_all_that_a_users_arms_return_is_checked(method, spoil, message):
 
 def test_one_run_has_no_interval():
     assert f"{obp.estimate([3]):.1f}" == "3.0 [one run: no interval]"
+
+
+def test_part_of_a_trace_can_be_compared_with_coins_of_its_means_but_no_others():
+    def run(arms):
+        return obp.simulate("single-opt", arms, rounds=600, runs=50)
+
+    gain = obp.improvement(run(SWITCH), run(SWITCH.means), 0.1)
+    assert gain.value == pytest.approx(100 * (1 / 0.6 - 1), abs=4 * gain.se)
+    with pytest.raises(ValueError, match="same arms"):
+        obp.improvement(run(SWITCH), run([0.5, 0.4]), 0.1)

@@ -21,6 +21,7 @@ from obp.plots.picture import (
     plain,
     title,
 )
+from obp.plots.stages import mark_stages
 from obp.results import Result
 
 
@@ -115,6 +116,7 @@ def regret(*results: Result, tau: float, target: str | None = None, log: str = "
     ax = picture.axes[0]
     targets = dict.fromkeys(result.target_name(target) for result in results)
     title(ax, f"τ = {tau:g}; target: {' / '.join(targets)}")
+    mark_stages(ax, *results)
     if len(results) == 1:
         runs, shade = curves[0][:100], colour(results[0].label)
         ax.plot(results[0].checkpoints, runs.T, color=shade, alpha=0.16, lw=0.6, zorder=1)
@@ -126,7 +128,9 @@ def regret(*results: Result, tau: float, target: str | None = None, log: str = "
 def collisions(*results: Result, log: str = "") -> Picture:
     """Plays that ended in a collision, over time."""
     data = pd.concat([curve(result, result.collisions) for result in results], ignore_index=True)
-    return lines(data, "round", "cumulative collided plays", log=log)
+    picture = lines(data, "round", "cumulative collided plays", log=log)
+    mark_stages(picture.axes[0], *results)
+    return picture
 
 
 def draw_dots(ax: Axes, data: pd.DataFrame, x: str) -> None:
@@ -161,16 +165,22 @@ def fairness(*results: Result, tau: float) -> Picture:
         pd.DataFrame({"policy": r.label, "player": range(r.players)} | interval(share))
         for r, share in zip(results, shares, strict=True)
     ]
-    picture, panels = canvas(pd.concat(frames), 1 + 2.8 * len(frames), 3.2, 1, len(frames))
+    width = 1 + 2.8 * len(frames)
+    picture, panels = canvas(pd.concat(frames), width, 3.2, 1, len(frames), sharey=True)
     shades = colours(result.label for result in results)
     for ax, result, share, frame in zip(panels, results, shares, frames, strict=True):
         spread = np.linspace(-0.25, 0.25, len(share[:100]))[:, None] + np.arange(result.players)
         ax.plot(spread, share[:100], ".", color=shades[result.label], ms=3, alpha=0.5)
         half = frame["high"] - frame["mean"]
         ax.errorbar(frame["player"], frame["mean"], half, fmt="_", color="black", ms=22, capsize=4)
-        ax.axhline(100 / result.players, color="grey", lw=0.8, ls=":")
         ax.set(xlabel="player", xticks=range(result.players))
-        ax.sharey(panels[0])
+        if result.settings.present:  # equal shares are then no mark of fairness
+            stages, team = result.settings.stages, range(result.players)
+            stays = [sum(len(span) for span, who in stages if m in who) for m in team]
+            ax.set_xticks(team, [f"{m}\n({stays[m]:,})" for m in team])
+            ax.set_xlabel("player (rounds present)")
+        else:
+            ax.axhline(100 / result.players, color="grey", lw=0.8, ls=":")
         title(ax, result.label)
     panels[0].set_ylabel("share of the total reward (%)")
     return picture

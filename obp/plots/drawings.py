@@ -60,7 +60,9 @@ def _round(ax: Axes, replay: Replay, t: int, tau: float) -> None:
         ink = "0.45" if row["outcome"] == "not reached" else "black"
         _box(ax, row["player"], row["step"], "\n".join(lines), OUTCOMES[row["outcome"]], ink)
     for m, reward in enumerate(replay.rewards(tau)[t - 1]):
-        ax.text(steps + 0.6, m, f"earns\n{reward:.3g}", va="center", fontsize=10)
+        absent = replay.present is not None and not replay.present[t - 1, m]
+        text = "absent" if absent else f"earns\n{reward:.3g}"
+        ax.text(steps + 0.6, m, text, va="center", fontsize=10)
     _grid(ax, players, steps, 0.6)
 
 

@@ -237,3 +237,12 @@ def test_tau_must_leave_room_for_the_list_of_a_lone_player():
 def test_a_senseless_schedule_is_refused(run, present, message):
     with pytest.raises((TypeError, ValueError), match=message):
         run("c-mp-obp", MEANS, players=3, rounds=ROUNDS, present=present)
+
+
+def test_a_controller_is_told_the_last_turns_of_those_present():
+    @obp.policy(central=True)
+    def onward(me, t):
+        return [[me.last[0].arm + 1]]
+
+    result = obp.simulate(onward, [1.0] * 3, 2, 3, 1, present={1: [1]})
+    assert result.replay().played[:, 1].tolist() == [0, 1, 2]
