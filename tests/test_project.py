@@ -79,7 +79,7 @@ def test_make_installs_only_what_a_target_needs(target, installs):
 
 def test_the_readme_counts_the_scorecards_verdicts():
     card = pd.read_csv(ROOT / "figures" / "scorecard.csv")
-    rows = re.findall(r"^\| ([a-z ]+) \| (\d+) \| (\d+) \|$", text("README.md"), re.M)
+    rows = re.findall(r"^\| ([a-z, ]+) \| (\d+) \| (\d+) \|$", text("README.md"), re.M)
     said = {
         (row[0], kind): int(n) for row in rows for kind, n in (("cell", row[1]), ("claim", row[2]))
     }
