@@ -31,8 +31,7 @@ class Result:
         self.checkpoints = settings.checkpoints  # the rounds at which curves are recorded
         self.means = tally.means  # (runs, K)
         self.successes = tally.successes  # (runs, M, steps): paid plays at each step
-        # (runs, M, steps): the last round's lists, with -1 for no arm
-        self.lists = tally.lists
+        self.lists = tally.lists  # (runs, M, steps): the last round's, with -1 for no arm
         self.collisions = tally.history[:, :, COLLIDED]  # cumulative; each collider counts once
         self._history = tally.history
         self._target = settings.form.order or settings.form.target

@@ -44,6 +44,7 @@ class Form:
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """Their present values, by name."""
         return self.defaults | self.changes
 
     def using(self, **changes: Any) -> Self:
@@ -130,14 +131,14 @@ class Form:
 
 
 class Index(Form):
-    """See `index`."""
+    """An index with its parameters. Make one with `@obp.index`."""
 
     takes = (2, 3)
     usage = "an index must be a function of (mean, n, t) or of (me, t)"
 
 
 class Policy(Form):
-    """See `policy`."""
+    """A policy with its parameters. Make one with `@obp.policy`; `function` is the plain one."""
 
     takes = (2,)
     usage = "a policy must be a function of (me, t)"
