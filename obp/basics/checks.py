@@ -82,7 +82,7 @@ def tau(value: Any, length: int = 1) -> float:
         largest = math.floor(1e4 / length) / 1e4
         raise ValueError(
             f"tau={cost:g} is too large for a list of {length} arms: "
-            f"the largest tau allowed is 1/{length} ({largest:g})"
+            f"the largest tau allowed is 1/{length} ({largest:g}), unless looks= cuts the lists"
         )
     return cost
 

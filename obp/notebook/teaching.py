@@ -22,6 +22,7 @@ def show(*functions: Any) -> None:
 def as_lists(value: Any) -> Any:
     """Arrays and tuples as plain lists of plain numbers, for comparing and for showing."""
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    value = float(f"{value:.12g}") if isinstance(value, float) else value  # no noise of rounding
     return list(map(as_lists, value)) if isinstance(value, list | tuple | range) else value
 
 

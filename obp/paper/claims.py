@@ -169,23 +169,28 @@ def theorems(runs: Mapping[str, LongRun], crowded: Result | None = None) -> Iter
 def scaling(by_arms: pd.DataFrame, by_players: pd.DataFrame) -> Iterator[Row]:
     """How regret grows, from sweeps: one over arms labelled by K, and one over players.
 
-    An order of growth speaks of large K or M, so each is judged on the sweep's last step. K²
-    stands for the pairs of arms, over which the bounds sum.
+    An order of growth speaks of large K or M, so each is judged on the sweep's last step. The
+    other reading of K² is the number of pairs of arms, over which the bounds sum.
     """
     for where, policy, order, table, x, size in (
-        ("Section 3", "obp-ucb", "K²", by_arms, "arms", lambda k: comb(k, 2)),
-        ("Section 4", "c-mp-obp", "K²L²", by_arms, "arms", lambda k: comb(k, 2) * k**2),
+        ("Section 3", "obp-ucb", "K²", by_arms, "arms", lambda k: k**2),
+        ("Section 4", "c-mp-obp", "K²L²", by_arms, "arms", lambda k: k**4),
         ("Section 5", "d-mp-adapt-obp", "C(2M − 1, M)", by_players, "players", _seatings),
     ):
         parts = dict(list(table[table["policy"] == policy].groupby(x)))
         *_, (small, large) = pairwise(parts)
         before, after = (parts[each]["regret"].to_numpy() for each in (small, large))
         ceiling = after.mean() + parts[large]["reward"].mean()
+        factor, by_pairs = size(large) / size(small), None
+        if x == "arms":  # K(K - 1) in place of K²
+            wider = factor * (1 - 1 / large) / (1 - 1 / small)
+            by_pairs = "K² as pairs of arms", judging.grows_at_most(before, after, wider, ceiling)
         yield claim(
             where,
             f"{policy}'s regret grows no faster than {order}",
             f"regret with {large} {x}; the limit scales up that with {small}",
-            judging.grows_at_most(before, after, size(large) / size(small), ceiling),
+            judging.grows_at_most(before, after, factor, ceiling),
+            by_pairs,
         )
     regret = by_players.pivot(index=["players", "run"], columns="policy", values="regret")
     excess = (regret["d-mp-adapt-obp"] - regret["c-mp-obp"]).groupby("players")

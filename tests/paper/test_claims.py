@@ -114,6 +114,7 @@ def test_orders_of_growth_can_fail():
 
     assert judged(lambda k: k**2, lambda k: k**4, lambda m: m**2) == [paper.DESCRIBED] * 4
     assert judged(lambda k: k**3, lambda k: k**5, lambda m: 5**m)[:3] == [paper.DIFFERS] * 3
+    assert judged(lambda k: k * (k - 0.5), lambda k: k, lambda m: m**2)[0] == paper.OTHER
     assert judged(lambda k: k, lambda k: k, lambda m: 100 * m)[3] == paper.DIFFERS
 
 
