@@ -134,7 +134,7 @@ def improvement(result: Result, baseline: Result, tau: float) -> Estimate:
         if ours != theirs:
             raise ValueError(f"a paired comparison needs the same {name}, not {ours} and {theirs}")
     # Over all rounds of a trace, not only those played
-    means = (r.settings.arms.run_means(r.settings.seed, range(r.runs)) for r in (result, baseline))
-    if not (np.array_equal(result.means, baseline.means) or np.array_equal(*means)):
+    a, b = (r.settings.arms.run_means(r.settings.seed, range(r.runs)) for r in (result, baseline))
+    if not (np.array_equal(result.means, baseline.means) or np.array_equal(a, b)):
         raise ValueError("a paired comparison needs the same arms for result and baseline")
     return percent_gain(result.reward(tau), baseline.reward(tau))
