@@ -96,7 +96,7 @@ def test_the_readmes_example_prints_what_it_says(capsys):
 
 
 def test_the_reference_lists_every_policy():
-    table = text("docs/reference.md").split("## Python")[0]
+    table = text("docs/reference.md").split("| option |")[0]
     assert set(re.findall(r"^\| `([\w-]+)`", table, re.M)) == set(obp.POLICIES)
 
 
