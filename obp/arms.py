@@ -72,7 +72,8 @@ class Arms(ABC):
                     "numbers from 0 to 1" if kind is float else "only 0 and 1, or truth values"
                 )
                 raise ValueError(f"{what} {allowed}, not {array[~good][0]}")
-        return np.broadcast_to(array.astype(kind, copy=False), shape)
+        array = array.astype(kind, copy=False)
+        return array if array.shape == shape else np.broadcast_to(array, shape)
 
     def select(self, arms: Iterable[int | str]) -> Self:
         """These arms only, in this order, given by position or by name."""

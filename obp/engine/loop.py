@@ -11,11 +11,18 @@ from obp.engine.state import COLLIDED, LOOKS, PLAYS, Games, Minds, Shared, Stret
 
 
 def loop_for(
-    choose: Any, solo: bool, central: bool, collides: bool, pays_last: bool, learns: bool
+    choose: Any,
+    solo: bool,
+    central: bool,
+    collides: bool,
+    pays_last: bool,
+    learns: bool,
+    recalls: bool,
 ) -> Callable[..., None]:
     """The loop for one policy, so that the compiler sees the two as one and drops what is unused.
 
-    Where `choose` is None, Python has set the lists.
+    Where `choose` is None, Python has set the lists. `learns` keeps the counts of looks, and
+    `recalls` each arm's latest look too.
     """
     chooses = choose is not None
 
@@ -53,26 +60,27 @@ def loop_for(
                         sense(states, lists, lengths, turns, shared_.crowd)
                     else:
                         for m in range(players):
-                            observe(states, lists[m, : lengths[m]], turns[m], False)
+                            observe(states, lists[m], lengths[m], turns[m], False)
                     collide(turns, on.shares, shared_.crowd)
                 for m in range(players):
-                    mine, turn = lists[m, : lengths[m]], turns[m]
+                    mine, length, turn = lists[m], lengths[m], turns[m]
                     if not collides:
-                        observe(states, mine, turn, pays_last)
+                        observe(states, mine, length, turn, pays_last)
                     plays, looks = turn.share, turn.share * turn.step
                     if on.expects:
-                        plays, looks = expected(g.means[r], mine, pays_last)
+                        plays, looks = expected(g.means[r], mine, length, pays_last)
                     score[PLAYS] += plays
                     score[LOOKS] += looks
                     if collides:
                         score[COLLIDED] += turn.collided
                     g.successes[r, m, max(turn.step - 1, 0)] += turn.share
-                    now.longest = max(now.longest, len(mine))
+                    now.longest = max(now.longest, length)
                     if learns:
                         facts = minds_.facts[r, 0 if central else m]
                         for i in range(turn.step):
                             arm = mine[i]
-                            record(facts, arm, states[arm] if pays_last else arm == turn.arm, t)
+                            available = states[arm] if pays_last else arm == turn.arm
+                            record(facts, arm, available, t, recalls)
                 if t == shared_.checkpoints[due]:
                     for column in range(3):
                         g.history[r, due, column] = score[column]

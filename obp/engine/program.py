@@ -25,7 +25,8 @@ from obp.engine.settings import Settings
 from obp.engine.state import start, stretch
 from obp.policies.form import Index
 
-LEARNED = {"n", "wins", "mean", "seen", "when"}  # a policy that reads none needs no counts kept
+RECALLED = {"seen", "when"}  # what a built-in policy never reads need not be kept
+LEARNED = {"n", "wins", "mean", *RECALLED}
 PACKAGE = str(Path(__file__).parents[1])
 _LOOPS: dict[Any, kernel | tuple[str, CodeType, int]] = {}  # each loop, or why there is none
 _PROGRAMS: WeakKeyDictionary[Settings, "Program"] = WeakKeyDictionary()
@@ -84,8 +85,9 @@ def program_of(s: Settings) -> Program:
 
 def _loop(s: Settings, frozen: Snapshot | None) -> kernel:
     """The loop with this policy compiled into it, or the one that plays lists set by Python."""
-    form, learns = s.form, not frozen or not LEARNED.isdisjoint(frozen.attributes)
-    traits = form.solo, form.central, form.distributed, form.pays_last, learns
+    form, read = s.form, frozen.attributes if frozen and frozen.ours else LEARNED
+    learns, recalls = bool(read & LEARNED), bool(read & RECALLED)
+    traits = form.solo, form.central, form.distributed, form.pays_last, learns, recalls
     name = f"{frozen and frozen.name}_{''.join(str(int(each)) for each in traits)}"
     key = name, repr(form.kept())
     if key not in _LOOPS:

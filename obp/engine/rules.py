@@ -56,14 +56,18 @@ def accept(chosen: Any, longest: int, my_list: np.ndarray, marks: np.ndarray, ma
 
 
 @compiled
-def observe(states: np.ndarray, my_list: np.ndarray, turn: Any, pays_last: bool) -> None:
-    """Walk the list and play the first available arm (Algorithm 1, lines 4 to 14), or the last."""
-    turn.step, turn.arm, turn.share, turn.played = len(my_list), -1, 0.0, False
-    for i in range(len(my_list)):
-        if states[my_list[i]]:
-            turn.step, turn.arm, turn.share, turn.played = i + 1, my_list[i], 1.0, True
-            if not pays_last:
-                break
+def observe(states: np.ndarray, arms: np.ndarray, length: int, turn: Any, pays_last: bool) -> None:
+    """Walk `length` arms and play the first available (Algorithm 1, lines 4 to 14), or the last.
+
+    Counting through the whole list is faster than a jump out of it which chance decides.
+    """
+    step, searching = 0, 1
+    for i in range(length):
+        available = np.int64(states[arms[i]])
+        step = i + 1 if pays_last and available else step + searching
+        searching *= 1 - available
+    turn.step, turn.share, turn.played = step, 1.0 - searching, not searching
+    turn.arm = np.int64(arms[max(step - 1, 0)]) | -searching  # -1 if there was none
 
 
 @compiled
@@ -76,7 +80,7 @@ def sense(
     """
     longest = 0
     for m in range(len(turns)):
-        observe(states, lists[m, :0], turns[m], False)
+        observe(states, lists[m], 0, turns[m], False)
         turns[m].step, longest = lengths[m], max(longest, lengths[m])
     for i in range(longest):
         for m in range(len(turns)):
@@ -104,11 +108,11 @@ def collide(turns: np.ndarray, share: bool, crowd: np.ndarray) -> None:
 
 
 @compiled
-def expected(means: np.ndarray, my_list: np.ndarray, pays_last: bool) -> tuple[float, float]:
+def expected(means: np.ndarray, arms: np.ndarray, length: int, pays_last: bool) -> tuple:
     """The expected plays and paid looks of one list in one round, if nobody else is there."""
     searching, looks = 1.0, 0.0
-    for i in range(len(my_list)):
-        mean = means[my_list[i]]
+    for i in range(length):
+        mean = means[arms[i]]
         looks = (i + 1) * mean + looks * (1 - mean) if pays_last else looks + searching
         searching *= 1 - mean
-    return 1 - searching, looks if pays_last else looks - len(my_list) * searching
+    return 1 - searching, looks if pays_last else looks - length * searching

@@ -143,7 +143,7 @@ def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: An
     me = Learner(
         count,
         players,
-        (count + players - 1) // players,
+        int(np.ceil(count / players)),
         minds.new[r, i],
         facts[N],
         facts[WINS],
@@ -161,8 +161,9 @@ def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: An
 
 
 @compiled
-def record(facts: np.ndarray, arm: int, available: bool, t: int) -> None:
+def record(facts: np.ndarray, arm: int, available: bool, t: int, recalls: bool = True) -> None:
     """Count one look (Algorithm 1, lines 6 and 7)."""
     n, wins = facts[N, arm] + 1, facts[WINS, arm] + np.int64(available)
     facts[N, arm], facts[WINS, arm], facts[MEAN, arm] = n, wins, wins / n
-    facts[SEEN, arm], facts[WHEN, arm] = np.int64(available), t
+    if recalls:
+        facts[SEEN, arm], facts[WHEN, arm] = np.int64(available), t

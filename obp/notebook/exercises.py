@@ -141,7 +141,7 @@ def _play(mine: Policy, algorithm: str, case: int, draws: dict[str, list[Draw]])
             minds.new[0, m] = False
             lists += rows
         for m, arms in enumerate(lists):
-            observe(states, np.array(arms), turns[m], False)
+            observe(states, np.array(arms), len(arms), turns[m], False)
             for arm in arms[: turns[m].step]:
                 record(minds.facts[0, m if alone else 0], arm, states[arm], t)
         collide(turns, False, shared.crowd)

@@ -8,13 +8,8 @@ from obp.basics.draws import Random
 
 # One player's round: how many arms it looked at, whether and which it played (else -1), whether
 # that collided, and the part of the payoff that it got.
-TURN = np.dtype(
-    (
-        np.record,
-        [("step", "i8"), ("arm", "i8"), ("share", "f8"), ("played", "?"), ("collided", "?")],
-    ),
-    align=True,
-)
+_FIELDS = [("step", "i8"), ("arm", "i8"), ("share", "f8"), ("played", "?"), ("collided", "?")]
+TURN = np.dtype((np.record, np.dtype(_FIELDS, align=True)))
 ARM = np.uint32
 NO_ARM = 2**32 - 1  # fills the last step where M does not divide K; the engine passes over it
 

@@ -35,6 +35,17 @@ class Mine(obp.Player):
         return np.argsort(-index, kind="stable")  # as numba's is, for so few arms
 
 
+def test_what_a_policy_knows_is_kept_up_however_it_reads_it():
+    def by_name(me, t):
+        return np.argsort(-getattr(me, "mean") - getattr(me, "seen"))  # noqa: B009
+
+    def by_dot(me, t):
+        return np.argsort(-me.mean - me.seen)
+
+    a, b = (obp.simulate(obp.policy(f), MEANS, **SMALL) for f in (by_name, by_dot))
+    assert np.array_equal(a.successes, b.successes)
+
+
 def test_the_numpy_style_policy_makes_the_choices_of_the_same_code_as_a_class():
     compiled, plain = (obp.simulate(p, MEANS, **SMALL) for p in (mine, Mine))
     assert np.array_equal(compiled.successes, plain.successes)
