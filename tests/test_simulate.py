@@ -194,3 +194,15 @@ def test_tau_must_leave_room_for_the_list():
 def test_simulating_imports_no_plotting_library():
     code = "import obp, sys; obp.simulate('random', [0.5]); assert 'matplotlib' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_truth_value_counts_once_whatever_byte_holds_it():
+    ones = np.random.default_rng(0).integers(2, size=(40, 4), dtype=np.uint8)
+
+    class Stored(obp.Trace):
+        def block(self, seed, runs, rounds, last):
+            rows = (255 * ones[rounds.start : rounds.stop]).view(bool)
+            return np.broadcast_to(rows, (len(runs), *rows.shape))
+
+    a, b = (obp.simulate("obp-ucb", kind(ones), runs=1) for kind in (obp.Trace, Stored))
+    assert np.array_equal(a.successes, b.successes)

@@ -79,8 +79,8 @@ def loop_for(
                         facts = minds_.facts[r, 0 if central else m]
                         for i in range(turn.step):
                             arm = mine[i]
-                            available = states[arm] if pays_last else arm == turn.arm
-                            record(facts, arm, available, t, recalls)
+                            shut = collides and on.senses and arm != turn.arm  # busy, or taken
+                            record(facts, arm, 0 if shut else states[arm], t, recalls)
                 if t == shared_.checkpoints[due]:
                     for column in range(3):
                         g.history[r, due, column] = score[column]

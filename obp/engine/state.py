@@ -55,7 +55,7 @@ class Shared(NamedTuple):
 class Stretch(NamedTuple):
     """Some rounds to play, and how."""
 
-    states: np.ndarray  # (runs, K, rounds)
+    states: np.ndarray  # (runs, K, rounds) of 0 and 1, since counting truth values takes a jump
     present: np.ndarray  # the players who take part
     first: int  # the first of the rounds, from 1
     due: int  # which checkpoint comes next
@@ -122,8 +122,9 @@ def stretch(
     s: Settings, states: np.ndarray, present: list[int], t: int, plays: bool = True
 ) -> Stretch:
     """The rounds from t on, given their `states` (runs, rounds, K)."""
+    ones = np.require(states.transpose(0, 2, 1), bool, ["C", "W"]).view(np.uint8)
     return Stretch(
-        np.require(states.transpose(0, 2, 1), bool, ["C", "W"]),
+        ones if ones.max() <= 1 else np.sign(ones),  # some libraries store True as 255
         np.array(present, np.uint32),
         t,
         int(s.checkpoints.searchsorted(t)),
@@ -161,7 +162,7 @@ def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: An
 
 
 @compiled
-def record(facts: np.ndarray, arm: int, available: bool, t: int, recalls: bool = True) -> None:
+def record(facts: np.ndarray, arm: int, available: Any, t: int, recalls: bool = True) -> None:
     """Count one look (Algorithm 1, lines 6 and 7)."""
     n, wins = facts[N, arm] + 1, facts[WINS, arm] + np.int64(available)
     facts[N, arm], facts[WINS, arm], facts[MEAN, arm] = n, wins, wins / n
