@@ -1,7 +1,7 @@
 """Measure speed and memory side by side: `make bench`. docs/performance.md has the results.
 
 Name some of ratios, against_release, agreement and waits to run those alone. The two sides of a
-ratio take turns, and each counts with its fastest, since other work on the machine only adds time.
+ratio take turns, and the median turn counts: a shared machine's speed changes from one to the next.
 """
 
 import json
@@ -27,7 +27,7 @@ import obp
 HERE = Path(__file__).parent
 PEER = Path(os.environ.get("PEER", HERE / ".peer" / "bin" / "python"))
 MEANS = [0.48, 0.05, 0.33, 0.21, 0.42, 0.12, 0.27, 0.38, 0.16]
-TURNS, ROUNDS = 9, 5000
+TURNS, ROUNDS = 21, 5000
 FIRST = "import obp; obp.simulate('obp-ucb', obp.Bernoulli.uniform(9, high=0.5))"
 ANSWER = re.search(r"```python\n(.*?)```", (HERE.parent / "README.md").read_text("utf-8"), re.S)[1]
 os.environ["OBP_PROGRESS"] = "0"
@@ -77,7 +77,8 @@ def numpy_speed():
 
 
 def ratio(label, slow, fast, target="", turns=TURNS):
-    a, b = np.min([(slow(), fast()) for _ in range(turns)], axis=0)
+    pairs = sorted(((slow(), fast()) for _ in range(turns)), key=lambda pair: pair[0] / pair[1])
+    a, b = pairs[turns // 2]
     print(f"{label:44}{a:9,.0f}{b:9,.0f}{a / b:8.2f}  {target}", flush=True)
 
 
@@ -90,7 +91,7 @@ def ratios():
     print(f"\n{'ns per round: a / b':44}{'a':>9}{'b':>9}{'ratio':>8}  target")
     for players in (1, 3) if PEER.exists() else ():
         label = f"SMPyBandits / single-ucb, M = {players}"
-        ratio(label, partial(peer_speed, players), ours("single-ucb", players), "at least 400")
+        ratio(label, partial(peer_speed, players), ours("single-ucb", players), "at least 400", 9)
     ratio("NumPy across runs / obp-ucb", numpy_speed, ours("obp-ucb"), "at least 12")
     ratio("a user's, with helpers / obp-ucb", ours(with_helpers), ours("obp-ucb"), "at most 1.5")
     slow = ours(AsClass, rounds=200)
@@ -99,7 +100,7 @@ def ratios():
     for policy, players in ("obp-ucb", 1), ("d-mp-obp", 10):
         sizes = (obp.Bernoulli.uniform(count, high=0.5) for count in (1000, 100))
         many, few = (ours(policy, players, arms, runs=1) for arms in sizes)
-        ratio(f"{policy}, M = {players}: K = 1,000 / K = 100", many, few, "at most 20", turns=2)
+        ratio(f"{policy}, M = {players}: K = 1,000 / K = 100", many, few, "at most 20", turns=5)
     ratio("d-mp-obp / c-mp-obp, M = 3", ours("d-mp-obp", 3), ours("c-mp-obp", 3), "at most 3.5")
     one, two = (ours("obp-ucb", runs=1000, threads=threads) for threads in (1, 2))
     ratio("one core / two cores, 1,000 runs", one, two, "at least 1.8")

@@ -61,9 +61,9 @@ def observe(states: np.ndarray, arms: np.ndarray, length: int, turn: Any, pays_l
 
     Counting through the whole list is faster than a jump out of it which chance decides.
     """
-    step, searching = 0, np.int64(1)
+    step, searching = 0, 1
     for i in range(length):
-        available = np.int64(states[arms[i]])
+        available: Any = np.int64(states[arms[i]])
         step = i + 1 if pays_last and available else step + searching
         searching *= 1 - available
     turn.step, turn.share, turn.played = step, 1.0 - searching, not searching
