@@ -72,7 +72,7 @@ class Arms(ABC):
                     "numbers from 0 to 1" if kind is float else "only 0 and 1, or truth values"
                 )
                 raise ValueError(f"{what} {allowed}, not {array[~good][0]}")
-        array = array.astype(kind, copy=False)
+        array = array.astype(kind, copy=False)  # a broadcast is read-only, which costs a copy later
         return array if array.shape == shape else np.broadcast_to(array, shape)
 
     def select(self, arms: Iterable[int | str]) -> Self:

@@ -11,20 +11,14 @@ from obp.engine.state import COLLIDED, LOOKS, PLAYS, Games, Minds, Shared, Stret
 
 
 def loop_for(
-    choose: Any,
-    solo: bool,
-    central: bool,
-    collides: bool,
-    pays_last: bool,
-    learns: bool,
-    recalls: bool,
+    choose: Any, solo: bool, central: bool, pays_last: bool, learns: bool, recalls: bool
 ) -> Callable[..., None]:
     """The loop for one policy, so that the compiler sees the two as one and drops what is unused.
 
     Where `choose` is None, Python has set the lists. `learns` keeps the counts of looks, and
     `recalls` each arm's latest look too.
     """
-    chooses = choose is not None
+    chooses, collides = choose is not None, not (solo or central)
 
     def advance(minds: Minds, games: Games, shared: Shared, stretch: Stretch) -> None:
         minds_, g, shared_, on = borrowed((minds, games, shared, stretch))

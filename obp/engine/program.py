@@ -87,8 +87,8 @@ def _loop(s: Settings, frozen: Snapshot | None) -> kernel:
     """The loop with this policy compiled into it, or the one that plays lists set by Python."""
     form, read = s.form, frozen.attributes if frozen and frozen.ours else LEARNED
     learns, recalls = bool(read & LEARNED), bool(read & RECALLED)
-    solo = form.solo or (s.players == 1 and not form.central)  # a lone player meets nobody
-    traits = solo, form.central, form.distributed and not solo, form.pays_last, learns, recalls
+    solo = s.players == 1 and not form.central  # a lone player meets nobody
+    traits = solo, form.central, form.pays_last, learns, recalls
     name = f"{frozen and frozen.name}_{''.join(str(int(each)) for each in traits)}"
     key = name, repr(form.kept())
     if key not in _LOOPS:

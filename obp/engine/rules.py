@@ -108,7 +108,9 @@ def collide(turns: np.ndarray, share: bool, crowd: np.ndarray) -> None:
 
 
 @compiled
-def expected(means: np.ndarray, arms: np.ndarray, length: int, pays_last: bool) -> tuple:
+def expected(
+    means: np.ndarray, arms: np.ndarray, length: int, pays_last: bool
+) -> tuple[float, float]:
     """The expected plays and paid looks of one list in one round, if nobody else is there."""
     searching, looks = 1.0, 0.0
     for i in range(length):

@@ -144,7 +144,7 @@ def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: An
     me = Learner(
         count,
         players,
-        int(np.ceil(count / players)),
+        int(np.ceil(count / players)),  # // would be worked out afresh in every round
         minds.new[r, i],
         facts[N],
         facts[WINS],
