@@ -135,6 +135,12 @@ def _lower_borrowed(context: Any, builder: Any, signature: Any, arguments: Any) 
         if isinstance(kind, types.Array):
             array = context.make_array(kind)(context, builder, value)
             array.meminfo = cgutils.get_null_value(array.meminfo.type)
+            if kind.layout == "C":  # tell the compiler what follows from that
+                size = context.get_abi_sizeof(context.get_data_type(kind.dtype))
+                array.itemsize = stride = context.get_constant(types.intp, size)
+                for axis in reversed(range(kind.ndim)):
+                    array.strides = builder.insert_value(array.strides, stride, axis)
+                    stride = builder.mul(stride, builder.extract_value(array.shape, axis))
             return array._getvalue()  # as in numba's guide to extending it
         return value
 

@@ -86,15 +86,17 @@ def deal(me: Learner, ranking: Any) -> np.ndarray:
     """Greedy-sorted lists, a row for each player: M arms to step 1, the next M to step 2, ..."""
     if len(ranking) > me.K:
         raise ValueError("there are more than K arms to deal")
-    lists, dealt, step = me.desk.lists, 0, 0
-    while dealt < len(ranking):
-        for m in range(me.M):
-            if dealt < len(ranking) and not 0 <= ranking[dealt] < me.K:
-                raise ValueError("the ranking holds a number that is no arm")
-            lists[m, step] = ranking[dealt] if dealt < len(ranking) else NO_ARM
-            dealt += 1
-        step += 1
-    return lists[: me.M, :step]
+    lists, m, steps = me.desk.lists, me.M, 0
+    for arm in ranking:
+        if not 0 <= arm < me.K:
+            raise ValueError("the ranking holds a number that is no arm")
+        if m == me.M:
+            m, steps = 0, steps + 1
+        lists[np.uint64(m), np.uint64(steps - 1)] = arm
+        m += 1
+    for rest in range(m, me.M):
+        lists[rest, steps - 1] = NO_ARM
+    return lists[: me.M, :steps]
 
 
 @compiled

@@ -260,3 +260,17 @@ def test_the_manuals_examples_run():
         exec(code, scope)
     assert scope["table"]["c"].unique().tolist() == [0.1, 2.0]
     assert scope["radio"].choose()[0] == 2
+
+
+@pytest.mark.parametrize("players", [1, 2, 3, 5])
+def test_deal_gives_each_player_every_mth_arm(players):
+    ranking = [3, 0, 4, 1, 2]
+
+    @obp.policy(central=True)
+    def dealer(me, t):
+        return obp.deal(me, [3, 0, 4, 1, 2][: t - 1])
+
+    lists = obp.simulate(dealer, MEANS, players, rounds=6, runs=1).replay().lists
+    for count, rows in enumerate(lists.tolist()):
+        dealt = [[arm for arm in row if arm >= 0] for row in rows]
+        assert dealt == [ranking[m:count:players] for m in range(players)]
