@@ -17,7 +17,8 @@ SIGNATURES = {
     b"\x89HDF": ("an HDF5 file", _PASS.format("h5py.File(path)[name][:] or pandas.read_hdf(path)")),
     b"\xd0\xcf\x11\xe0": (
         "an old .xls or an encrypted workbook",
-        "save it as .xlsx or .csv, or " + _PASS.format("pandas.read_excel(path)"),
+        "save it as .xlsx or .csv, or "
+        + _PASS.format("pandas.read_excel(path), adding header=None if its first row is data"),
     ),
     b"SDRFF": ("soapy_power's binary format", "record with -F rtl_power"),
     b"RIFF": ("a WAV file", RAW),

@@ -137,7 +137,7 @@ def zipped(member):
         (b"PAR1\x15\x04", "Parquet.*read_parquet"),
         (b"\x89HDF\r\n\x1a\n", "HDF5.*h5py"),
         (b"MATLAB 7.3 MAT-file", "MATLAB 7.3.*h5py"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls.*read_excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls.*read_excel.*header=None"),
         (b"SDRFF\x02", "soapy_power's binary"),
         (zipped("content.xml"), "OpenDocument"),
         (zipped("a.csv"), "zip archive.*unpack"),
