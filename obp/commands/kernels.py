@@ -31,7 +31,8 @@ class _OwnKernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        start = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        # Not ipykernel_launcher, which would drop the current folder even from PYTHONPATH
+        start = [sys.executable, "-m", "ipykernel", "-f", "{connection_file}"]
         start += ["--log-level=ERROR", "--IPKernelApp.ignore_cwd=True"]
         return KernelSpec(argv=start, language="python", env=self.environment)
 

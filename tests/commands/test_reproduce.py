@@ -249,6 +249,16 @@ def test_each_notebook_imports_the_modules_beside_it(folder):
     assert contents(folder / "out", "*.txt") == {"a.txt": b"a", "b.txt": b"b"}
 
 
+def test_pythonpath_holds_even_where_it_names_the_current_folder(folder, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+    (folder / "helper.py").write_text("NAME = 'found'")
+    (folder / "book").mkdir()
+    code = "import helper, pathlib; pathlib.Path(out, 'a.txt').write_text(helper.NAME)"
+    notebook(folder / "book" / "a.ipynb", code)
+    reproduce("book/a.ipynb", "--out", "out")
+    assert contents(folder / "out", "*.txt") == {"a.txt": b"found"}
+
+
 def test_a_clones_manifest_changes_only_with_its_figures(folder):
     shutil.copy(Path(__file__).parents[2] / "pyproject.toml", folder)
     (folder / "figures").mkdir()
