@@ -1,7 +1,7 @@
 """Measure speed and memory side by side: `make bench`. docs/performance.md has the results.
 
-Name some of ratios, against_release, agreement and waits to run those alone. The two sides of a
-ratio take turns, and the median turn counts: a shared machine's speed changes from one to the next.
+Name some of ratios, against_release, reproduce, agreement and waits to run those alone. The two
+sides of a ratio take turns, and the median turn counts, since a shared machine's speed varies.
 """
 
 import json
@@ -150,6 +150,24 @@ def against_release():
             ratio(f"the README's first answer, {state}, ms", *sides, target, turns)
 
 
+def reproduce():
+    """Both packages run the release's notebooks, so that they have the same work to do."""
+    with release.unpacked() as old, tempfile.TemporaryDirectory() as out:
+        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", old]
+        subprocess.run([*pip, "pooch"], check=True)  # which only the release needs
+        notebooks = sorted(Path(old).glob("notebooks/0*.ipynb"))
+        command = [sys.executable, "-m", "obp", "reproduce", *notebooks, "--out", out]
+
+        def run(folder, cache):
+            place = release.inside(folder, NUMBA_CACHE_DIR=str(Path(out) / cache))
+            place["cwd"] = out  # the release's kernels drop the current folder from their path
+            return seconds(subprocess.run, command, check=True, capture_output=True, **place)
+
+        sides = partial(run, release.ROOT, "now"), partial(run, old, "then")
+        for state, turns in ("cold", 1), ("warm", 3):
+            ratio(f"the release's notebooks, {state}, s", *sides, "at most 1", turns)
+
+
 def interruption():
     code = f"{FIRST}; print(flush=True); obp.simulate('d-mp-obp', {MEANS}, 3, 10**9)"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
@@ -184,6 +202,6 @@ if __name__ == "__main__":
     if not PEER.exists():
         print("SMPyBandits is left out; `make peer` installs it.")
     python(f"{FIRST}; obp.optimal_lists([0.5, 0.5], 2, 0.1)")
-    parts = {part.__name__: part for part in (ratios, against_release, agreement, waits)}
+    parts = {part.__name__: part for part in (ratios, against_release, reproduce, agreement, waits)}
     for name in sys.argv[1:] or parts:
         parts[name]()
