@@ -16,6 +16,7 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ import release
 import vectorised
 
 import obp
+from obp.engine import program
 
 HERE = Path(__file__).parent
 PEER = Path(os.environ.get("PEER", HERE / ".peer" / "bin" / "python"))
@@ -30,6 +32,7 @@ MEANS = [0.48, 0.05, 0.33, 0.21, 0.42, 0.12, 0.27, 0.38, 0.16]
 TURNS, ROUNDS = 21, 5000
 FIRST = "import obp; obp.simulate('obp-ucb', obp.Bernoulli.uniform(9, high=0.5))"
 ANSWER = re.search(r"```python\n(.*?)```", (HERE.parent / "README.md").read_text("utf-8"), re.S)[1]
+LOOPS = {"general": sys.maxsize, "sized": 0}  # the value of program.LONG that selects each
 os.environ["OBP_PROGRESS"] = "0"
 
 
@@ -88,7 +91,13 @@ def python(code, **environment):
 
 
 def ratios():
-    print(f"\n{'ns per round: a / b':44}{'a':>9}{'b':>9}{'ratio':>8}  target")
+    for loop, long in LOOPS.items():
+        print(f"\n{f'{loop} loop, ns per round: a / b':44}{'a':>9}{'b':>9}{'ratio':>8}  target")
+        with patch.object(program, "LONG", long):
+            side_by_side()
+
+
+def side_by_side():
     for players in (1, 3) if PEER.exists() else ():
         label = f"SMPyBandits / single-ucb, M = {players}"
         ratio(label, partial(peer_speed, players), ours("single-ucb", players), "at least 400", 9)
@@ -135,8 +144,10 @@ def against_release():
         for name in subprocess.check_output(listed, **release.inside(old)).split():
             players = 1 if obp.POLICIES[name].solo else 3
             call = f"obp.simulate({name!r}, {MEANS}, {players}, threads=1)"
-            sides = (lambda f=f, call=call: f(call) * 1e9 / (100 * ROUNDS) for f in (now, then))
-            ratio(f"{name}, M = {players}, ns", *sides, "at most 1")
+            sides = [lambda f=f, call=call: f(call) * 1e9 / (100 * ROUNDS) for f in (now, then)]
+            for loop, long in LOOPS.items():
+                now(f"setattr(obp.engine.program, 'LONG', {long})")
+                ratio(f"{name}, M = {players}, {loop}, ns", *sides, "at most 1")
 
         def answer(folder, cache):
             with tempfile.TemporaryDirectory() as empty:
@@ -164,8 +175,8 @@ def reproduce():
             return seconds(subprocess.run, command, check=True, capture_output=True, **place)
 
         sides = partial(run, release.ROOT, "now"), partial(run, old, "then")
-        for state, turns in ("cold", 1), ("warm", 3):
-            ratio(f"the release's notebooks, {state}, s", *sides, "at most 1", turns)
+        for state in "cold", "warm":
+            ratio(f"the release's notebooks, {state}, s", *sides, "at most 1", turns=1)
 
 
 def interruption():

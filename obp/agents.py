@@ -1,6 +1,7 @@
 """One learner outside the simulator: for a real radio, or a simulator of your own."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import cloudpickle
@@ -94,14 +95,14 @@ class Agent:
         b = self._batch
         rest = {name: value for name, value in vars(self).items() if name != "_batch"}
         arrays = b.minds._asdict(), b.games.turns
-        return cloudpickle.dumps((b.settings, b.runs, b.present, *arrays, b.instances, rest))
+        return cloudpickle.dumps((b.settings, b.runs, *arrays, b.instances, rest))
 
     def __setstate__(self, state: bytes) -> None:
-        s, runs, present, minds, turns, instances, rest = cloudpickle.loads(state)
+        s, runs, minds, turns, instances, rest = cloudpickle.loads(state)
         b = self._batch = Batch(s, runs)
         for name, array in minds.items():
             getattr(b.minds, name)[:] = array
-        b.present, b.games.turns[:], b.instances = present, turns, instances
+        b.games.turns[:], b.instances = turns, instances
         interpreted.wire(instances, b.minds)
         vars(self).update(rest)
 
@@ -142,8 +143,8 @@ def agent(
         checks.whole("run", run, 0, checks.MAX_RUNS),
         checks.whole("player", player, 0, s.learners - 1),
     )
-    batch = Batch(s, range(run, run + 1))
-    batch.present = batch.present if s.form.central else [player]
+    present = {1: list(range(s.players)) if s.form.central else [player]}
+    batch = Batch(replace(s, present=present), range(run, run + 1))
     if first_look is None:
         batch.minds.facts[0, player, :WHEN] = 0
     elif np.shape(first_look) != (len(model),) or not np.isin(first_look, (0, 1)).all():

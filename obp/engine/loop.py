@@ -7,21 +7,34 @@ import numpy as np
 
 from obp.basics.jit import borrowed
 from obp.engine.rules import Illegal, accept, collide, expected, observe, sense
-from obp.engine.state import COLLIDED, LOOKS, PLAYS, Games, Minds, Shared, Stretch, learner, record
+from obp.engine.state import (
+    COLLIDED,
+    LOOKS,
+    PLAYS,
+    Games,
+    Minds,
+    Shared,
+    Stretch,
+    learner,
+    record,
+    sizes,
+)
 
 
 def loop_for(
-    choose: Any, solo: bool, central: bool, pays_last: bool, learns: bool, recalls: bool
+    choose: Any, size: Any, solo: bool, central: bool, pays_last: bool, learns: bool, recalls: bool
 ) -> Callable[..., None]:
     """The loop for one policy, so that the compiler sees the two as one and drops what is unused.
 
     Where `choose` is None, Python has set the lists. `learns` keeps the counts of looks, and
-    `recalls` each arm's latest look too.
+    `recalls` each arm's latest look too. Given a `size`, it serves those `sizes` alone.
     """
-    chooses, collides = choose is not None, not (solo or central)
+    chooses, collides, sized = choose is not None, not (solo or central), size is not None
 
     def advance(minds: Minds, games: Games, shared: Shared, stretch: Stretch) -> None:
         minds_, g, shared_, on = borrowed((minds, games, shared, stretch))
+        if sized and sizes(minds_, g, shared_, on) != size:  # past this, the compiler knows them
+            raise RuntimeError("this loop was compiled for another size")
         now, players = shared_.tracker[0], 1 if solo else g.turns.shape[1]
         for r in range(len(on.states)):
             lists, lengths, turns, score = g.lists[r], g.lengths[r], g.turns[r], g.history[r, -1]

@@ -6,6 +6,7 @@ import sys
 import threading
 import traceback
 import warnings
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from types import CodeType
@@ -22,13 +23,16 @@ from obp.engine.freezing import Snapshot, Uncompilable
 from obp.engine.interpreted import given_index
 from obp.engine.loop import loop_for
 from obp.engine.settings import Settings
-from obp.engine.state import start, stretch
+from obp.engine.state import sizes, start, stretch
 from obp.policies.form import Index
+from obp.policies.helpers import FEW
 
 RECALLED = {"seen", "when"}  # what a built-in policy never reads need not be kept
 LEARNED = {"n", "wins", "mean", *RECALLED}
+LONG = 2 * 10**8  # arm states that take about as long to simulate as a loop takes to compile
 PACKAGE = str(Path(__file__).parents[1])
 _LOOPS: dict[Any, kernel | tuple[str, CodeType, int]] = {}  # each loop, or why there is none
+_WORK = Counter[str]()  # arm states, for each loop and size
 _PROGRAMS: WeakKeyDictionary[Settings, "Program"] = WeakKeyDictionary()
 _LOCK = threading.Lock()
 
@@ -83,6 +87,18 @@ def program_of(s: Settings) -> Program:
         return _PROGRAMS[s]
 
 
+def _size(s: Settings, name: str) -> str:
+    """This simulation's size, once the work asked for at that size has earned a loop of its own.
+
+    Such a loop is faster and gives the same numbers, but takes seconds to compile.
+    """
+    if len(s.arms) > FEW or s.present:
+        return ""
+    size = f"_{len(s.arms)}_{s.players}_{s.steps}"
+    _WORK[name + size] += s.runs * s.rounds * s.learners * len(s.arms)
+    return size if _WORK[name + size] >= LONG else ""
+
+
 def _loop(s: Settings, frozen: Snapshot | None) -> kernel:
     """The loop with this policy compiled into it, or the one that plays lists set by Python."""
     form, read = s.form, frozen.attributes if frozen and frozen.ours else LEARNED
@@ -90,12 +106,14 @@ def _loop(s: Settings, frozen: Snapshot | None) -> kernel:
     solo = s.players == 1 and not form.central  # a lone player meets nobody
     traits = solo, form.central, form.pays_last, learns, recalls
     name = f"{frozen and frozen.name}_{''.join(str(int(each)) for each in traits)}"
-    key = name, repr(form.kept())
+    size = _size(s, name) if frozen else ""
+    key = name + size, repr(form.kept())
     if key not in _LOOPS:
-        advance = loop_for(frozen and frozen.function, *traits)
-        advance.__qualname__ += f"_{name}"
+        rounds = stretch(s, np.zeros((1, 1, len(s.arms)), bool), s.stages[0][1], 1)
+        example = *start(s, range(1), []), rounds
+        advance = loop_for(frozen and frozen.function, sizes(*example) if size else None, *traits)
+        advance.__qualname__ += f"_{name}{size}"
         made = kernel(advance, keep=not frozen or frozen.ours)
-        example = *start(s, range(1), []), stretch(s, np.zeros((1, 1, len(s.arms)), bool), [0], 1)
         try:
             with event.install_listener("numba:compile", _Notice(form.__name__)):
                 made.prepare(*example)

@@ -136,6 +136,14 @@ def stretch(
     )
 
 
+@compiled
+def sizes(m: Minds, g: Games, shared: Shared, on: Stretch) -> tuple[int, ...]:
+    """The lengths that a round's loops and addresses depend on."""
+    minds = m.facts.shape[1:] + m.notes.shape[1:] + m.arms.shape[1:] + m.lists.shape[1:]
+    games = g.lists.shape[1:] + g.turns.shape[1:] + g.successes.shape[1:]
+    return minds + games + shared.marks.shape + on.present.shape
+
+
 @numba.njit(inline="always")  # copied into its caller, since no tuple of records can be returned
 def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: Any) -> Learner:
     """Learner i of run r, as its policy sees it."""
