@@ -38,7 +38,7 @@ def draw_lines(ax: Axes, data: pd.DataFrame, x: str, series: str = "policy") -> 
             part[x], part["mean"], color=shade, linestyle=dash, lw=2, marker=marker, ms=4
         )
         ax.fill_between(part[x], part["low"], part["high"], color=shade, alpha=0.2, lw=0)
-    ax.legend(handles.values(), handles.keys(), fontsize=9, frameon=False, handlelength=3)
+    ax.legend(handles.values(), handles.keys(), fontsize=9, handlelength=3, edgecolor="none")
     ax.set_xlabel(x)
     ax.grid(alpha=0.25)
 

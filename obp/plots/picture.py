@@ -12,6 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from obp.engine.rules import COLLISIONS
+from obp.policies.helpers import ORDERS
+
 # From the colour-blind-safe sets of Okabe and Ito, and of Paul Tol
 COLOURS = {
     "obp-ucb": "#0072B2",
@@ -38,7 +41,7 @@ INDEX_COLOURS = {
     "mean": "#997700",
     "belief": "#762A83",
 }
-SPARE = ("#332288", "#AA4499", "#117733", "#CC6677")  # for users' policies, and for non-policies
+SPARE = ("#332288", "#AA4499", "#117733", "#CC6677")  # for users' own, and for non-policies
 DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
@@ -49,14 +52,16 @@ def _name(label: str) -> str:
 def _index(label: str) -> str | None:
     """The index that a label is, or that it names among the options in its brackets."""
     options = ", ".join(re.findall(r"\((.*?)\)", label)).split(", ")
-    return next((word for word in (label, *options) if word in INDEX_COLOURS), None)
+    own = [word for word in options if word.isidentifier() and word not in (*ORDERS, *COLLISIONS)]
+    return next(
+        (word for word in (label, *options) if word in INDEX_COLOURS), next(iter(own), None)
+    )
 
 
 def colour(label: str) -> str:
     """The colour of the index in "obp-ucb (kl-ucb)", or of the policy in "d-mp-obp (sense)"."""
-    if index := _index(label):
-        return INDEX_COLOURS[index]
-    return COLOURS.get(_name(label)) or SPARE[zlib.crc32(_name(label).encode()) % len(SPARE)]
+    name = _index(label) or _name(label)
+    return (COLOURS | INDEX_COLOURS).get(name) or SPARE[zlib.crc32(name.encode()) % len(SPARE)]
 
 
 def colours(labels: Iterable[str]) -> dict[str, str]:

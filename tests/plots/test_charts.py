@@ -19,6 +19,12 @@ def test_each_index_has_its_own_colour_in_any_label():
     assert colour("d-mp-obp (sense)") == COLOURS["d-mp-obp"]
 
 
+def test_so_has_a_users_index_but_no_other_option():
+    assert colour("obp-ucb (mine)") == colour("c-mp-obp (reverse, mine)") != colour("obp-ucb")
+    for option in "reverse", "share", "looks=2", "c=0.5":
+        assert colour(f"c-mp-obp ({option})") == COLOURS["c-mp-obp"]
+
+
 def test_policies_under_one_index_stay_apart():
     labels = ["c-mp-obp (kl-ucb)", "d-mp-obp (kl-ucb)", "d-mp-obp (mean)"]
     expected = [COLOURS["c-mp-obp"], COLOURS["d-mp-obp"], colour("mean")]
