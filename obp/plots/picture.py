@@ -52,10 +52,9 @@ def _name(label: str) -> str:
 def _index(label: str) -> str | None:
     """The index that a label is, or that it names among the options in its brackets."""
     options = ", ".join(re.findall(r"\((.*?)\)", label)).split(", ")
+    built_in = [word for word in (label, *options) if word in INDEX_COLOURS]
     own = [word for word in options if word.isidentifier() and word not in (*ORDERS, *COLLISIONS)]
-    return next(
-        (word for word in (label, *options) if word in INDEX_COLOURS), next(iter(own), None)
-    )
+    return next(iter(built_in + own), None)
 
 
 def colour(label: str) -> str:
