@@ -9,7 +9,6 @@ import dis
 import hashlib
 import sys
 import threading
-from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -19,6 +18,7 @@ import numpy as np
 from numba import extending
 
 from obp.basics.jit import TRUSTED
+from obp.engine.writes import Careful, instructions
 from obp.policies.form import Form
 
 LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "scipy", "pandas", "matplotlib"}
@@ -30,19 +30,12 @@ class Uncompilable(Exception):
     """Its arguments: why, the code object and the line number."""
 
 
-def _steps(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _steps(inner)
-
-
 @lru_cache(maxsize=1024)
 def _read(code: CodeType) -> tuple[list[tuple[str, Any, int]], list[str], str]:
     """Each global read, with what follows it and its line; each attribute read; it all as text."""
     names, attributes = [], []
     text: list[Any] = [code.co_varnames, code.co_freevars]
-    for step, following in pairwise(_steps(code)):
+    for step, following in pairwise(instructions(code)):
         line, word = (step.positions and step.positions.lineno) or code.co_firstlineno, step.argval
         if step.opname == "LOAD_GLOBAL":
             names.append((word, following.argval, line))
@@ -112,8 +105,10 @@ class Snapshot:
                 scope = dict(zip(used, values, strict=True), __name__=__name__)
                 copy = FunctionType(code, scope, name, defaults, tuple(map(CellType, cells)))
                 copy.__qualname__ = name
-                options = {"boundscheck": True, "error_model": "numpy" if ours else "python"}
-                globals()[name] = extending.register_jitable(forceinline=True, **options)(copy)
+                errors = "numpy" if ours else "python"
+                globals()[name] = extending.register_jitable(
+                    forceinline=True, boundscheck=True, error_model=errors, pipeline_class=Careful
+                )(copy)
         return globals()[name], name
 
     def _value(self, value: Any, code: CodeType) -> tuple[Any, str]:

@@ -30,6 +30,7 @@ from obp.policies.helpers import FEW
 RECALLED = {"seen", "when"}  # what a built-in policy never reads need not be kept
 LEARNED = {"n", "wins", "mean", *RECALLED}
 LONG = 2 * 10**8  # arm states that take about as long to simulate as a loop takes to compile
+REASONS = r"(Untyped global|The use of|Use of unsupported|numba would).*|Unknown attr\S+ \S+"
 PACKAGE = str(Path(__file__).parents[1])
 _LOOPS: dict[Any, kernel | tuple[str, CodeType, int]] = {}  # each loop, or why there is none
 _WORK = Counter[str]()  # arm states, for each loop and size
@@ -136,8 +137,7 @@ def _culprit(error: Exception, codes: list[CodeType]) -> tuple[str, CodeType, in
     for name, line in re.findall(r'([^\s"/\\]+)(?:", line | \(|:)(\d+)', text):
         for code in own:
             if Path(code.co_filename).name.endswith(name):
-                reasons = r"Untyped global.*|The use of.*|Use of unsupported.*|Unknown attr\S+ \S+"
-                reason = re.search(reasons, text)
+                reason = re.search(REASONS, text)
                 return reason[0].rstrip(".")[:200] if reason else "", code, int(line)
     return "it must return a list or array of integers", own[0], own[0].co_firstlineno
 
