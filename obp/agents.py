@@ -12,8 +12,9 @@ from obp.basics import checks
 from obp.basics.draws import Random
 from obp.engine import interpreted
 from obp.engine.batch import Batch
+from obp.engine.rules import record
 from obp.engine.settings import settings
-from obp.engine.state import WHEN, WINS, N, record
+from obp.policies.learner import WHEN, WINS, N
 
 
 class Agent:

@@ -34,6 +34,11 @@ def outlined(function: F) -> F:
     return compiled(function, inline=False)
 
 
+def pasted(function: F) -> Any:
+    """The same, but copied into its caller before typing, so that constants prune its branches."""
+    return numba.njit(inline="always")(function)
+
+
 def method(function: F) -> F:
     """The same, for a method of a NamedTuple."""
 
@@ -78,9 +83,13 @@ class kernel:
             self._remove(lambda name: STAMP not in name)  # left by other versions of the source
         self.ready = True
 
+    def files(self) -> list[Path]:
+        """What is on disk for the functions of its source folder."""
+        folder = self.machine.stats.cache_path
+        return list(Path(folder).glob("*.nb[ic]")) if folder else []
+
     def _remove(self, unwanted: Callable[[str], bool]) -> None:
-        folder = self.machine.stats.cache_path  # holds this source folder's functions only
-        for path in Path(folder).glob("*.nb[ic]") if folder else ():
+        for path in self.files():
             with suppress(OSError):
                 if unwanted(path.name):
                     path.unlink()

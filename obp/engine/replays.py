@@ -9,7 +9,7 @@ import pandas as pd
 from obp.basics import checks
 from obp.engine.batch import Batch
 from obp.engine.settings import Settings
-from obp.engine.state import INDEX
+from obp.policies.learner import INDEX
 
 
 @dataclass(frozen=True, eq=False, repr=False)

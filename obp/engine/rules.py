@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import overload
 
 from obp.basics.jit import compiled
-from obp.policies.learner import NO_ARM
+from obp.policies.learner import MEAN, NO_ARM, SEEN, WHEN, WINS, N
 
 COLLISIONS = ("zero", "share", "sense")
 
@@ -33,12 +33,12 @@ def _typed_arms(chosen):  # type: ignore[no-untyped-def]
 
 
 @compiled
-def accept(chosen: Any, longest: int, my_list: np.ndarray, marks: np.ndarray, mark: int) -> int:
+def accept(chosen: Any, my_list: np.ndarray, marks: np.ndarray, now: Any) -> int:
     """Check a list, keep as much of it as `my_list` holds, and return that length.
 
-    Each arm's entry in `marks` is set to `mark`, so lists under one mark must be disjoint.
+    Each arm's entry in `marks` is set to `now.mark`, so lists under one mark must be disjoint.
     """
-    length = 0
+    length, mark = 0, now.mark
     for arm in _arms(chosen):
         if not 0 <= arm < len(marks):
             if arm == NO_ARM:
@@ -50,24 +50,74 @@ def accept(chosen: Any, longest: int, my_list: np.ndarray, marks: np.ndarray, ma
         if length < len(my_list):
             my_list[np.uint64(length)] = arm
         length += 1
-    if length > longest:
-        raise Illegal("it is longer than the length declared, {}", longest)
+    if length > now.allowed:
+        raise Illegal("it is longer than the length declared, {}", now.allowed)
     return min(length, len(my_list))
 
 
 @compiled
-def observe(states: np.ndarray, arms: np.ndarray, length: int, turn: Any, pays_last: bool) -> None:
-    """Walk `length` arms and play the first available (Algorithm 1, lines 4 to 14), or the last.
+def repeats(chosen: Any, my_list: np.ndarray, length: int) -> bool:
+    """Whether a list is the one accepted last, as most are. It then needs no second check."""
+    i = 0
+    for arm in _arms(chosen):
+        if arm != (my_list[i] if i < length else NO_ARM):
+            return False
+        i += 1
+    return i >= length
 
-    Counting through the whole list is faster than a jump out of it which chance decides.
+
+@compiled
+def accept_rows(
+    rows: Any, present: np.ndarray, lists: np.ndarray, lengths: np.ndarray, marks: Any, now: Any
+) -> bool:
+    """Accept a controller's lists for the players present, and say whether any has changed."""
+    if len(rows) != len(present):
+        raise Illegal("expected one list for each of {} players", len(present))
+    for j in range(len(present)):
+        if not repeats(rows[j], lists[present[j]], lengths[present[j]]):
+            now.mark += 1
+            for i in range(len(present)):
+                lengths[present[i]] = accept(rows[i], lists[present[i]], marks, now)
+            return True
+    return False
+
+
+@compiled
+def record(facts: np.ndarray, arm: int, available: Any, t: int, recalls: bool = True) -> None:
+    """Count one look (Algorithm 1, lines 6 and 7)."""
+    n, wins = facts[N, arm] + 1, facts[WINS, arm] + np.int64(available)
+    facts[N, arm], facts[WINS, arm], facts[MEAN, arm] = n, wins, wins / n
+    if recalls:
+        facts[SEEN, arm], facts[WHEN, arm] = np.int64(available), t
+
+
+@compiled
+def observe(
+    states: np.ndarray, arms: np.ndarray, turn: Any, facts: np.ndarray, t: int, recalls: bool = True
+) -> None:
+    """Look at the arms in order, and play the first available (Algorithm 1, lines 4 to 14)."""
+    turn.step, turn.arm, turn.share, turn.played = len(arms), -1, 0.0, False
+    for i in range(len(arms)):
+        arm, available = arms[i], states[arms[i]]
+        record(facts, arm, available, t, recalls)
+        if available:
+            turn.step, turn.arm, turn.share, turn.played = i + 1, arm, 1.0, True
+            break
+
+
+@compiled
+def scan(states: np.ndarray, arms: np.ndarray, turn: Any, pays_last: bool) -> None:
+    """The same with nothing recorded, and with `pays_last` for the last available arm.
+
+    Counting through the whole list is then faster than a jump out of it which chance decides.
     """
     step, searching = 0, 1
-    for i in range(length):
+    for i in range(len(arms)):
         available: Any = np.int64(states[arms[i]])
         step = i + 1 if pays_last and available else step + searching
         searching *= 1 - available
     turn.step, turn.share, turn.played = step, 1.0 - searching, not searching
-    turn.arm = np.int64(arms[max(step - 1, 0)]) | -searching  # -1 if there was none
+    turn.arm = np.int64(arms[step - 1]) | -searching if step else -1
 
 
 @compiled
@@ -80,8 +130,8 @@ def sense(
     """
     longest = 0
     for m in range(len(turns)):
-        observe(states, lists[m], 0, turns[m], False)
-        turns[m].step, longest = lengths[m], max(longest, lengths[m])
+        turn, longest = turns[m], max(longest, lengths[m])
+        turn.step, turn.arm, turn.share, turn.played = lengths[m], -1, 0.0, False
     for i in range(longest):
         for m in range(len(turns)):
             arm, turn = lists[m, i], turns[m]
@@ -108,13 +158,11 @@ def collide(turns: np.ndarray, share: bool, crowd: np.ndarray) -> None:
 
 
 @compiled
-def expected(
-    means: np.ndarray, arms: np.ndarray, length: int, pays_last: bool
-) -> tuple[float, float]:
+def expected(means: np.ndarray, arms: np.ndarray, pays_last: bool) -> tuple[float, float]:
     """The expected plays and paid looks of one list in one round, if nobody else is there."""
     searching, looks = 1.0, 0.0
-    for i in range(length):
+    for i in range(len(arms)):
         mean = means[arms[i]]
         looks = (i + 1) * mean + looks * (1 - mean) if pays_last else looks + searching
         searching *= 1 - mean
-    return 1 - searching, looks if pays_last else looks - length * searching
+    return 1 - searching, looks if pays_last else looks - len(arms) * searching

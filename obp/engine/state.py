@@ -2,19 +2,17 @@
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from obp.basics import draws
 from obp.basics.draws import Random
-from obp.basics.jit import borrowed, compiled, read_only
+from obp.basics.jit import borrowed, compiled, pasted, read_only
 from obp.engine.settings import Settings
-from obp.policies.learner import ARM, TURN, Desk, Learner
+from obp.policies.learner import ARM, INDEX, MEAN, SEEN, TURN, WHEN, WINS, Desk, Learner, N
 
 # A reward is plays - τ·looks, where looks counts only those that led to a play. Keeping the two
 # apart lets one simulation be priced at any τ.
 PLAYS, LOOKS, COLLIDED = range(3)
-N, WINS, MEAN, SEEN, WHEN, INDEX = range(6)
 
 
 class Minds(NamedTuple):
@@ -26,7 +24,7 @@ class Minds(NamedTuple):
     notes: np.ndarray  # (K,)
     key: np.ndarray  # (1,)
     arms: np.ndarray  # (2, K) the desk's ranking and picked arms
-    lists: np.ndarray  # (M, L)
+    dealt: np.ndarray  # (K + M,)
 
 
 class Games(NamedTuple):
@@ -35,6 +33,7 @@ class Games(NamedTuple):
     means: np.ndarray  # (K,)
     lists: np.ndarray  # (M, steps)
     lengths: np.ndarray  # (M,) of those lists; 0 for an absent player
+    worth: np.ndarray  # (M, 2) the PLAYS and LOOKS to be expected of them
     turns: np.ndarray  # (M,) of TURN
     successes: np.ndarray  # (M, steps) plays at each step, weighted by their share
     history: np.ndarray  # (checkpoints, 3) PLAYS, LOOKS and COLLIDED; the last row is the score
@@ -49,7 +48,7 @@ class Shared(NamedTuple):
     marks: np.ndarray  # (K,)
     crowd: np.ndarray  # (K,)
     checkpoints: np.ndarray
-    tracker: Any  # one record: who is choosing, and the longest list so far
+    tracker: Any  # one record: who is choosing, and the longest list so far and allowed
 
 
 class Stretch(NamedTuple):
@@ -59,14 +58,14 @@ class Stretch(NamedTuple):
     present: np.ndarray  # the players who take part
     first: int  # the first of the rounds, from 1
     due: int  # which checkpoint comes next
-    longest: int  # the longest list allowed
     senses: bool  # the collision rule, with the next
     shares: bool
     expects: bool  # score a list by its expectation, not by what it earned
     plays: bool  # False: only choose the first round's lists
 
 
-TRACKER = np.dtype((np.record, [(name, int) for name in ("run", "t", "player", "mark", "longest")]))
+_TRACKED = ("run", "t", "player", "mark", "longest", "allowed")
+TRACKER = np.dtype((np.record, [(name, int) for name in _TRACKED]))
 
 
 def _records(shape: tuple[int, ...], first: dict[str, float]) -> np.ndarray:
@@ -89,7 +88,7 @@ def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games,
         notes=_records((*each, count), notes),
         key=draws.keys(s.seed, draws.CHOICES, runs, s.learners).reshape(*each, 1),
         arms=np.tile(np.arange(count, dtype=ARM), (*each, 2, 1)),
-        lists=np.zeros((*each, players, s.even_steps), ARM),
+        dealt=np.zeros((*each, count + players), ARM),
     )
     minds.facts[:, :, N], minds.facts[:, :, INDEX] = 1, np.nan
     minds.facts[:, :, WINS:WHEN] = s.arms.first_looks(s.seed, runs, s.learners)[:, :, None]
@@ -101,6 +100,7 @@ def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games,
         means.copy(),
         lists=np.zeros((size, players, s.steps), ARM),
         lengths=np.zeros((size, players), ARM),
+        worth=np.zeros((size, players, 2)),
         turns=np.zeros((size, players), TURN),
         successes=np.zeros((size, players, s.steps)),
         history=np.zeros((size, len(s.checkpoints), 3)),
@@ -115,6 +115,7 @@ def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games,
         checkpoints=s.checkpoints,
         tracker=np.zeros(1, TRACKER),
     )
+    shared.tracker["allowed"] = s.longest
     return minds, games, shared
 
 
@@ -128,7 +129,6 @@ def stretch(
         np.array(present, np.uint32),
         t,
         int(s.checkpoints.searchsorted(t)),
-        s.longest,
         senses=s.collisions == "sense",
         shares=s.collisions == "share",
         expects=s.arms.independent and s.learners == 1,
@@ -139,12 +139,14 @@ def stretch(
 @compiled
 def sizes(m: Minds, g: Games, shared: Shared, on: Stretch) -> tuple[int, ...]:
     """The lengths that a round's loops and addresses depend on."""
-    minds = m.facts.shape[1:] + m.notes.shape[1:] + m.arms.shape[1:] + m.lists.shape[1:]
-    games = g.lists.shape[1:] + g.turns.shape[1:] + g.successes.shape[1:]
-    return minds + games + shared.marks.shape + on.present.shape
+    learners = m.facts.shape[1:] + m.new.shape[1:] + m.memory.shape[1:] + m.key.shape[1:]
+    desks = m.notes.shape[1:] + m.arms.shape[1:] + m.dealt.shape[1:]
+    lists = g.lists.shape[1:] + g.lengths.shape[1:] + g.worth.shape[1:]
+    games = g.turns.shape[1:] + g.successes.shape[1:] + shared.marks.shape + on.present.shape
+    return learners + desks + lists + games
 
 
-@numba.njit(inline="always")  # copied into its caller, since no tuple of records can be returned
+@pasted  # since no tuple of records can be returned
 def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: Any) -> Learner:
     """Learner i of run r, as its policy sees it."""
     facts, count = read_only(minds.facts[r, i]), minds.facts.shape[3]
@@ -164,15 +166,6 @@ def learner(minds: Minds, shared: Shared, r: int, i: int, players: int, last: An
         minds.memory[r, i],
         minds.notes[r, i],
         Random(minds.key[r, i]),
-        Desk(arms[0], arms[1], minds.lists[r, i], shared.searching, shared.numbers),
+        Desk(arms[0], arms[1], minds.dealt[r, i], shared.searching, shared.numbers),
     )
     return borrowed(me)
-
-
-@compiled
-def record(facts: np.ndarray, arm: int, available: Any, t: int, recalls: bool = True) -> None:
-    """Count one look (Algorithm 1, lines 6 and 7)."""
-    n, wins = facts[N, arm] + 1, facts[WINS, arm] + np.int64(available)
-    facts[N, arm], facts[WINS, arm], facts[MEAN, arm] = n, wins, wins / n
-    if recalls:
-        facts[SEEN, arm], facts[WHEN, arm] = np.int64(available), t

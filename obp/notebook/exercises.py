@@ -14,7 +14,7 @@ from obp.basics import checks
 from obp.engine.interpreted import legal
 from obp.engine.rules import collide, observe
 from obp.engine.settings import settings
-from obp.engine.state import learner, record, start
+from obp.engine.state import learner, start
 from obp.notebook.teaching import as_lists
 from obp.policies.form import Policy
 from obp.policies.learner import Learner
@@ -141,9 +141,7 @@ def _play(mine: Policy, algorithm: str, case: int, draws: dict[str, list[Draw]])
             minds.new[0, m] = False
             lists += rows
         for m, arms in enumerate(lists):
-            observe(states, np.array(arms), len(arms), turns[m], False)
-            for arm in arms[: turns[m].step]:
-                record(minds.facts[0, m if alone else 0], arm, states[arm], t)
+            observe(states, np.array(arms), turns[m], minds.facts[0, m if alone else 0], t)
         collide(turns, False, shared.crowd)
     return True
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from obp.basics.jit import compiled, outlined, read_only
+from obp.basics.jit import borrowed, compiled, outlined, read_only
 from obp.policies.learner import NO_ARM, Learner
 
 FEW = 32  # up to this many arms, the exact steps of `rank` are fixed by the results released
@@ -67,7 +67,8 @@ def _settle(index: np.ndarray, ranking: np.ndarray, rng: Any) -> None:
     first = 0
     for i in range(1, count + 1):
         if i == count or index[ranking[i]] != index[ranking[first]]:
-            rng.shuffle(ranking[first:i])
+            if i > first + 1:
+                rng.shuffle(ranking[first:i])
             first = i
 
 
@@ -86,17 +87,17 @@ def deal(me: Learner, ranking: Any) -> np.ndarray:
     """Greedy-sorted lists, a row for each player: M arms to step 1, the next M to step 2, ..."""
     if len(ranking) > me.K:
         raise ValueError("there are more than K arms to deal")
-    lists, m, steps = me.desk.lists, me.M, 0
-    for arm in ranking:
+    dealt, steps = me.desk.dealt, 0
+    for i, arm in enumerate(ranking):
         if not 0 <= arm < me.K:
             raise ValueError("the ranking holds a number that is no arm")
-        if m == me.M:
-            m, steps = 0, steps + 1
-        lists[np.uint64(m), np.uint64(steps - 1)] = arm
-        m += 1
-    for rest in range(m, me.M):
-        lists[rest, steps - 1] = NO_ARM
-    return lists[: me.M, :steps]
+        dealt[i] = arm
+    while steps * me.M < len(ranking):  # sooner done than a division
+        steps += 1
+    for rest in range(len(ranking), steps * me.M):
+        dealt[rest] = NO_ARM
+    size = dealt.itemsize
+    return borrowed(np.lib.stride_tricks.as_strided(dealt, (me.M, steps), (size, size * me.M)))
 
 
 @compiled

@@ -11,6 +11,7 @@ from obp.basics.draws import Random
 _FIELDS = [("step", "i8"), ("arm", "i8"), ("share", "f8"), ("played", "?"), ("collided", "?")]
 TURN = np.dtype((np.record, np.dtype(_FIELDS, align=True)))
 ARM = np.uint32
+N, WINS, MEAN, SEEN, WHEN, INDEX = range(6)  # the rows in which the engine keeps those of `Learner`
 NO_ARM = 2**32 - 1  # fills the last step where M does not divide K; the engine passes over it
 
 
@@ -19,7 +20,7 @@ class Desk(NamedTuple):
 
     ranking: np.ndarray  # (K,)
     picked: np.ndarray  # (K,)
-    lists: np.ndarray  # (M, L)
+    dealt: np.ndarray  # (K + M,)
     searching: np.ndarray  # (M,)
     numbers: np.ndarray  # the parameters that can change without compiling again
 
