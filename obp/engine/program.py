@@ -17,7 +17,7 @@ import numba
 import numpy as np
 from numba.core import event
 
-from obp.basics.jit import kernel
+from obp.basics.jit import STAMP, kernel
 from obp.basics.notices import talkative
 from obp.engine.freezing import Snapshot, Uncompilable
 from obp.engine.interpreted import given_index
@@ -88,16 +88,26 @@ def program_of(s: Settings) -> Program:
         return _PROGRAMS[s]
 
 
-def _size(s: Settings, name: str) -> str:
-    """This simulation's size, once the work asked for at that size has earned a loop of its own.
+@cache
+def _stored() -> list[str]:
+    """The loops that other processes have left on disk."""
+    files = kernel(loop_for(None, None, *[False] * 5)).files()
+    return [path.name for path in files if STAMP in path.name]
 
-    Such a loop is faster and gives the same numbers, but takes seconds to compile.
+
+def _size(s: Settings, name: str, kept: bool) -> str:
+    """This simulation's size, if a loop for that size is at hand or worth compiling.
+
+    Such a loop is faster and gives the same numbers. It costs seconds, unless the policy has no
+    loop yet; and the general one, if then needed too, is compiled only once if it is `kept`.
     """
     if len(s.arms) > FEW or s.present:
         return ""
-    size = f"_{len(s.arms)}_{s.players}_{s.steps}"
+    size = f"_{len(s.arms)}_{s.players}_{s.steps}_"
     _WORK[name + size] += s.runs * s.rounds * s.learners * len(s.arms)
-    return size if _WORK[name + size] >= LONG else ""
+    loops = [loop for loop in (*_stored(), *(key for key, _ in _LOOPS)) if name in loop]
+    earned = _WORK[name + size] >= (LONG // 100 if kept and not loops else LONG)
+    return size if earned or any(name + size in loop for loop in loops) else ""
 
 
 def _loop(s: Settings, frozen: Snapshot | None) -> kernel:
@@ -107,7 +117,7 @@ def _loop(s: Settings, frozen: Snapshot | None) -> kernel:
     solo = s.players == 1 and not form.central  # a lone player meets nobody
     traits = solo, form.central, form.pays_last, learns, recalls
     name = f"{frozen and frozen.name}_{''.join(str(int(each)) for each in traits)}"
-    size = _size(s, name) if frozen else ""
+    size = _size(s, name, frozen.ours) if frozen else ""
     key = name + size, repr(form.kept())
     if key not in _LOOPS:
         rounds = stretch(s, np.zeros((1, 1, len(s.arms)), bool), s.stages[0][1], 1)

@@ -1,5 +1,9 @@
 """Long work gets a loop compiled for its size. Nothing but the speed may show it."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -17,6 +21,8 @@ def loop_of(result):
 @pytest.fixture(autouse=True)
 def no_work_yet(monkeypatch):
     monkeypatch.setattr(program, "_WORK", type(program._WORK)())
+    monkeypatch.setattr(program, "_LOOPS", {})
+    monkeypatch.setattr(program, "_stored", list)
 
 
 @pytest.mark.parametrize(
@@ -41,9 +47,22 @@ def test_both_loops_give_the_same_numbers(monkeypatch, policy, count, players, o
 
 
 def test_short_simulations_add_up_for_their_own_size_alone(monkeypatch):
+    general = loop_of(obp.simulate("obp-ucb", [0.5] * 2, **SMALL))
     monkeypatch.setattr(program, "LONG", 3 * 200 * 3 * 9)
     loops = [loop_of(obp.simulate("obp-ucb", [0.5] * k, **SMALL)) for k in (9, 9, 8, 9, 8, 9)]
-    assert [loop is loops[0] for loop in loops] == [True, True, True, False, True, False]
+    assert [loop is general for loop in loops] == [True, True, True, False, True, False]
+
+
+def test_a_built_in_s_first_loop_has_its_size_and_serves_later_processes(tmp_path):
+    def loops(*calls):
+        code = "".join(f"; obp.simulate('single-opt', {call})" for call in calls)
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        subprocess.run([sys.executable, "-c", f"import obp{code}"], env=environment, check=True)
+        return sorted("_9_1_1_" in path.name for path in tmp_path.rglob("*advance*.nbi"))
+
+    assert loops("[0.5] * 9") == [True]
+    assert loops("[0.5] * 9, rounds=1") == [True]
+    assert loops("[0.5] * 8", "[0.5] * 7") == [False, True]
 
 
 def test_schedules_and_agents_keep_the_general_loop(monkeypatch):
