@@ -10,9 +10,9 @@ import numpy as np
 from obp.basics import checks
 from obp.basics.jit import read_only
 from obp.engine.settings import Settings
-from obp.engine.state import INDEX, MEAN, WINS, Minds, N
+from obp.engine.state import Minds
 from obp.policies.form import Index
-from obp.policies.learner import NO_ARM
+from obp.policies.learner import INDEX, MEAN, NO_ARM, WINS, N
 
 
 @Index
@@ -21,20 +21,27 @@ def given_index(me: Any, t: int) -> np.ndarray:
     return me.index
 
 
-def set_indices(function: Callable[..., Any], facts: np.ndarray, t: int) -> None:
-    """Call `function(mean, n, t)` for every arm of every learner."""
-    means, counts = (
-        facts[..., MEAN, :].ravel().tolist(),
-        facts[..., N, :].astype(int).ravel().tolist(),
-    )
-    values = [function(mean, n, t) for mean, n in zip(means, counts, strict=True)]
-    for value, mean, n in zip(values, means, counts, strict=True):
+def _indices(function: Callable[..., Any], mean: np.ndarray, n: np.ndarray, t: int) -> np.ndarray:
+    """Call `function(mean, n, t)` for every entry."""
+    means, counts = mean.ravel().tolist(), n.astype(int).ravel().tolist()
+    values = [function(one, count, t) for one, count in zip(means, counts, strict=True)]
+    for value, one, count in zip(values, means, counts, strict=True):
         if not isinstance(value, float | Real) or math.isnan(value):
             raise ValueError(
                 f"round {t}: the index function must return a number, "
-                f"but gave {value!r} for mean={mean:g}, n={n:g}"
+                f"but gave {value!r} for mean={one:g}, n={count:g}"
             )
-    facts[..., INDEX, :] = np.reshape(values, facts[..., INDEX, :].shape)
+    return np.array(values, float).reshape(mean.shape)
+
+
+def set_indices(function: Callable[..., Any], facts: np.ndarray, t: int) -> None:
+    """Work out the index of every arm of every learner."""
+    facts[..., INDEX, :] = _indices(function, facts[..., MEAN, :], facts[..., N, :], t)
+
+
+def as_index(function: Callable[..., Any]) -> Index:
+    """An index without the decorator, for a policy in plain Python to call as it likes."""
+    return Index(lambda me, t: _indices(function, me.mean, me.n, t))
 
 
 def _unpadded(arms: Any) -> Any:

@@ -20,7 +20,7 @@ from numba.core import event
 from obp.basics.jit import STAMP, kernel
 from obp.basics.notices import talkative
 from obp.engine.freezing import Snapshot, Uncompilable
-from obp.engine.interpreted import given_index
+from obp.engine.interpreted import as_index, given_index
 from obp.engine.loop import loop_for
 from obp.engine.settings import Settings
 from obp.engine.state import sizes, start, stretch
@@ -61,16 +61,19 @@ class Program:
     """One simulation's policy, ready to run. Get it with `program_of`."""
 
     def __init__(self, s: Settings) -> None:
-        undecorated = callable(s.index) and not isinstance(s.index, Index)
-        self.plain_index = s.index if undecorated else None
+        form, plain = s.form, s.is_class or numba.config.DISABLE_JIT
+        self.plain_index = None  # one to work out ahead of each round
+        if callable(s.index) and not isinstance(s.index, Index):
+            if form.built_in and "Learner" not in form.function.__code__.co_names:
+                form, self.plain_index = form.using(index=given_index), s.index
+            else:  # it may ask for the index of other counts, or of another round
+                form, plain = form.using(index=as_index(s.index)), True
         self.numbers: list[float] = []
-        self.choose = (s.form.using(index=given_index) if undecorated else s.form).bind(
-            self.numbers
-        )
-        own = None if s.is_class or numba.config.DISABLE_JIT else self._own_loop(s)
+        self.choose = form.bind(self.numbers)
+        own = None if plain else self._own_loop(s)
         self.compiled = own is not None  # whether `choose` is part of the loop
         self.loop = own or _loop(s, None)
-        self.in_python = undecorated or not self.compiled  # Python has work in every round
+        self.in_python = bool(self.plain_index) or not self.compiled  # it has work in every round
 
     def _own_loop(self, s: Settings) -> kernel | None:
         try:

@@ -274,3 +274,30 @@ def test_deal_gives_each_player_every_mth_arm(players):
     for count, rows in enumerate(lists.tolist()):
         dealt = [[arm for arm in row if arm >= 0] for row in rows]
         assert dealt == [ranking[m:count:players] for m in range(players)]
+
+
+@obp.policy
+def ahead(me, t, index=obp.ucb1):
+    return obp.rank(me, index(me, t + 1000), 1)
+
+
+@pytest.mark.parametrize("policy", ["selfish", ahead, "d-mp-obp"])
+def test_an_index_without_the_decorator_gets_the_counts_and_round_that_the_policy_gives(policy):
+    def plain(mean, n, t):
+        return mean + np.sqrt(2 * np.log(t) / n)
+
+    a, b = (obp.simulate(policy, MEANS, 2, **SMALL, index=f) for f in (plain, obp.index(plain)))
+    assert np.array_equal(a.successes, b.successes)
+
+
+@pytest.mark.parametrize("central", [False, True])
+def test_a_list_that_only_grows_or_shrinks_is_not_taken_for_the_last_one(central):
+    lengths = 2, 2, 1, 3, 3, 0, 0, 2
+
+    def alone(me, t):
+        return np.arange(lengths[t - 1])
+
+    policy = obp.policy((lambda me, t: [alone(me, t)]) if central else alone, central=central)
+    result = obp.simulate(policy, [0.5] * 3, rounds=8, runs=20)
+    worth = [sum(0.5**i * (1 - 0.1 * i) for i in range(1, n + 1)) for n in (3, *lengths)]
+    assert result.regret(0.1)[:, -1] == pytest.approx([8 * worth[0] - sum(worth[1:])] * 20)
