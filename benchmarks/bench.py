@@ -32,7 +32,7 @@ MEANS = [0.48, 0.05, 0.33, 0.21, 0.42, 0.12, 0.27, 0.38, 0.16]
 TURNS, ROUNDS = 21, 5000
 FIRST = "import obp; obp.simulate('obp-ucb', obp.Bernoulli.uniform(9, high=0.5))"
 ANSWER = re.search(r"```python\n(.*?)```", (HERE.parent / "README.md").read_text("utf-8"), re.S)[1]
-LOOPS = {"general": sys.maxsize, "sized": 0}  # the value of program.LONG that selects each
+LOOPS = {"general": {"FEW": 0}, "sized": {"FEW": program.FEW, "LONG": 0}}  # what selects each
 os.environ["OBP_PROGRESS"] = "0"
 
 
@@ -91,10 +91,15 @@ def python(code, **environment):
 
 
 def ratios():
-    for loop, long in LOOPS.items():
+    for loop, limits in LOOPS.items():
         print(f"\n{f'{loop} loop, ns per round: a / b':44}{'a':>9}{'b':>9}{'ratio':>8}  target")
-        with patch.object(program, "LONG", long):
+        with patch.multiple(program, **limits):
             side_by_side()
+    print("\nMany arms, which only the general loop serves")
+    for policy, players in ("obp-ucb", 1), ("d-mp-obp", 10):
+        sizes = (obp.Bernoulli.uniform(count, high=0.5) for count in (1000, 100))
+        many, few = (ours(policy, players, arms, runs=1) for arms in sizes)
+        ratio(f"{policy}, M = {players}: K = 1,000 / K = 100", many, few, "at most 20", turns=5)
 
 
 def side_by_side():
@@ -106,10 +111,6 @@ def side_by_side():
     slow = ours(AsClass, rounds=200)
     ratio("obp.Player / the same, NumPy-style", slow, ours(with_numpy, rounds=200), "at least 20")
     ratio("belief / ucb1", ours("obp-ucb", index="belief"), ours("obp-ucb"), "at most 5")
-    for policy, players in ("obp-ucb", 1), ("d-mp-obp", 10):
-        sizes = (obp.Bernoulli.uniform(count, high=0.5) for count in (1000, 100))
-        many, few = (ours(policy, players, arms, runs=1) for arms in sizes)
-        ratio(f"{policy}, M = {players}: K = 1,000 / K = 100", many, few, "at most 20", turns=5)
     ratio("d-mp-obp / c-mp-obp, M = 3", ours("d-mp-obp", 3), ours("c-mp-obp", 3), "at most 3.5")
     one, two = (ours("obp-ucb", runs=1000, threads=threads) for threads in (1, 2))
     ratio("one core / two cores, 1,000 runs", one, two, "at least 1.8")
@@ -145,8 +146,8 @@ def against_release():
             players = 1 if obp.POLICIES[name].solo else 3
             call = f"obp.simulate({name!r}, {MEANS}, {players}, threads=1)"
             sides = [lambda f=f, call=call: f(call) * 1e9 / (100 * ROUNDS) for f in (now, then)]
-            for loop, long in LOOPS.items():
-                now(f"setattr(obp.engine.program, 'LONG', {long})")
+            for loop, limits in LOOPS.items():
+                now(f"vars(obp.engine.program).update({limits})")
                 ratio(f"{name}, M = {players}, {loop}, ns", *sides, "at most 1")
 
         def answer(folder, cache):
