@@ -1,9 +1,10 @@
 """The ways this package compiles with numba. Whatever is marked here also runs as plain Python."""
 
+import gc
 import hashlib
 import pickle
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
@@ -51,6 +52,18 @@ def method(function: F) -> F:
     return function
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """numba makes so many objects that Python would spend a fifth of its time on searching them."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 class kernel:
     """For a function that Python calls. Its machine code is kept on disk, where that works."""
 
@@ -68,9 +81,11 @@ class kernel:
 
     def prepare(self, *example: Any) -> None:
         """Load or compile the code for arguments like these. A damaged cache file is replaced."""
-        if self.ready:
-            return
-        signature = tuple(map(numba.typeof, example))
+        if not self.ready:
+            with _uncollected():
+                self._compile(tuple(map(numba.typeof, example)))
+
+    def _compile(self, signature: tuple[Any, ...]) -> None:
         try:
             self.machine.compile(signature)
         except (EOFError, OSError, pickle.UnpicklingError):

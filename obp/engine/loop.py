@@ -98,8 +98,9 @@ def _play(
                 rules.observe(states, arms, turns[m], known, t, recalls)
             else:
                 rules.scan(states, arms, turns[m], pays_last)
-                for i in range(turns[m].step if learns else 0):
-                    rules.record(known, arms[i], states[arms[i]], t, recalls)
+                if learns:
+                    for i in range(turns[m].step):
+                        rules.record(known, arms[i], states[arms[i]], t, recalls)
     if collides:
         rules.collide(turns, on.shares, shared.crowd)
     score = g.history[r, -1]
