@@ -1,7 +1,8 @@
 """What a simulation found, priced at any τ afterwards."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import pandas as pd
 
 from obp.basics import checks
 from obp.basics.stats import Estimate, percent_gain
@@ -11,6 +12,9 @@ from obp.engine.settings import Settings
 from obp.engine.state import COLLIDED, LOOKS, PLAYS
 from obp.theory.offline import greedy_value, list_value, payoffs
 from obp.theory.optimum import best_value
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TARGETS = {
     "sorted": "greedy-sorted",
@@ -97,8 +101,10 @@ class Result:
             return best_value(means, players, tau, looks, greedy=target == "best-greedy")
         return greedy_value(means, players, tau, target)
 
-    def to_frame(self, tau: float, over_time: bool = False) -> pd.DataFrame:
+    def to_frame(self, tau: float, over_time: bool = False) -> "pd.DataFrame":
         """A tidy table: one row per run, or with `over_time` one per run and checkpoint."""
+        import pandas as pd  # slow to import, and a simulation does not need it
+
         kept = slice(None) if over_time else slice(-1, None)
         rounds = self.checkpoints[kept]
         return pd.DataFrame(

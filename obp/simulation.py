@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from obp.arms import Arms
 from obp.basics import checks
@@ -15,6 +14,9 @@ from obp.engine.parallel import run_all
 from obp.engine.settings import Settings, form_of, settings
 from obp.policies.form import Policy, name_of
 from obp.results import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 AXES = ("players", "rounds", "runs", "seed", "collisions", "order", "index", "looks")
 OUTCOME = ("tau", "run", "reward", "regret", "target", "collided")
@@ -127,7 +129,7 @@ def sweep(
     threads: int | None = None,
     progress: bool | None = None,
     **axes: Any,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Simulate every combination, and return one row per combination, τ and run.
 
     `policies`, `tau` and each of `simulate`'s players, rounds, runs, seed, collisions, order,
@@ -138,6 +140,8 @@ def sweep(
     >>> table.groupby(["policy", "players"]).size().tolist()
     [3, 3, 3, 3]
     """
+    import pandas as pd
+
     taus = _listed("tau", tau)
     if isinstance(arms, Mapping):
         models = _listed("arms", arms.items())

@@ -192,7 +192,8 @@ def test_tau_must_leave_room_for_the_list():
 
 
 def test_simulating_imports_no_plotting_library():
-    code = "import obp, sys; obp.simulate('random', [0.5]); assert 'matplotlib' not in sys.modules"
+    code = "import obp, sys; obp.simulate('random', [0.5]); "
+    code += "assert not {'matplotlib', 'pandas'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

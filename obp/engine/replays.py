@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from obp.basics import checks
 from obp.engine.batch import Batch
 from obp.engine.settings import Settings
 from obp.policies.learner import INDEX
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,8 +43,10 @@ class Replay:
             (k, bool(k == self.played[i, m])) for k in self.lists[i, m, : self.looks[i, m]].tolist()
         ]
 
-    def round(self, t: int) -> pd.DataFrame:
+    def round(self, t: int) -> "pd.DataFrame":
         """Round t (from 1) as a table with one row per player and step."""
+        import pandas as pd
+
         i = checks.whole("t", t, 1, len(self.states)) - 1
         rows = []
         for (m, step), arm in np.ndenumerate(self.lists[i]):

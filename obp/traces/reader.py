@@ -4,13 +4,14 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from obp.arms import Trace
-from obp.traces import files, layout, logs, sweeps, tables, wide
-from obp.traces.states import Judge
+
+if TYPE_CHECKING:
+    from obp.traces.tables import Table
 
 
 def read_trace(
@@ -48,6 +49,9 @@ def read_trace(
     >>> read_trace([[-91, -60], [-55, -88]], "below", threshold=-80).states.tolist()
     [[True, False], [False, True]]
     """
+    from obp.traces import logs, sweeps, wide  # here, so that `import obp` can do without pandas
+    from obp.traces.states import Judge
+
     judge = Judge(available, threshold, missing)
     for name, flag in (("header", header), ("transpose", transpose)):
         if flag not in (None, True, False):
@@ -85,7 +89,9 @@ def read_trace(
 @contextmanager
 def _table(
     source: Any, separator: str | None, header: bool | None, sheet: str | None
-) -> Iterator[tables.Table]:
+) -> Iterator["Table"]:
+    from obp.traces import files, layout, tables
+
     if not isinstance(source, Path):
         yield tables.from_memory(source)
         return
