@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from obp.basics.jit import compiled, method, outlined, word
+from obp.basics.jit import compiled, method, word
 
 MEANS, STATES, FREE_LOOK, CHOICES, START = range(5)  # purposes
 GAMMA = 0x9E3779B97F4A7C15
@@ -123,7 +123,7 @@ class Random(NamedTuple):
         return up / (up + _gamma(self, b))
 
 
-@outlined
+@compiled
 def _gamma(rng: Random, shape: float) -> float:
     """By Marsaglia and Tsang's rejection method."""
     d, scale = shape - 1 / 3, 1.0
