@@ -8,11 +8,12 @@ from obp.basics import draws
 from obp.basics.draws import Random
 from obp.basics.jit import borrowed, compiled, pasted, read_only
 from obp.engine.settings import Settings
-from obp.policies.learner import ARM, INDEX, MEAN, SEEN, TURN, WHEN, WINS, Desk, Learner, N
+from obp.policies.learner import INDEX, MEAN, SEEN, TURN, WHEN, WINS, Desk, Learner, N
 
 # A reward is plays - τ·looks, where looks counts only those that led to a play. Keeping the two
 # apart lets one simulation be priced at any τ.
 PLAYS, LOOKS, COLLIDED = range(3)
+ARM = np.uint32  # the fastest to index by. Policies get signed arms, whose differences do not wrap
 
 
 class Minds(NamedTuple):
@@ -87,8 +88,8 @@ def start(s: Settings, runs: range, numbers: list[float]) -> tuple[Minds, Games,
         memory=_records(each, memory),
         notes=_records((*each, count), notes),
         key=draws.keys(s.seed, draws.CHOICES, runs, s.learners).reshape(*each, 1),
-        arms=np.tile(np.arange(count, dtype=ARM), (*each, 2, 1)),
-        dealt=np.zeros((*each, count + players), ARM),
+        arms=np.tile(np.arange(count), (*each, 2, 1)),
+        dealt=np.zeros((*each, count + players), int),
     )
     minds.facts[:, :, N], minds.facts[:, :, INDEX] = 1, np.nan
     minds.facts[:, :, WINS:WHEN] = s.arms.first_looks(s.seed, runs, s.learners)[:, :, None]

@@ -22,7 +22,8 @@ def rank(me: Learner, index: Any, count: Any = None) -> np.ndarray:
     wanted = me.K if count is None else min(count, me.K)
     if len(index) != me.K or wanted < 1:
         raise ValueError("rank needs an index for each arm, and a count of at least 1")
-    ranking, unsettled = me.desk.ranking, wanted > FEW
+    ranking = borrowed(me.desk.ranking.view(np.uint64))  # unsigned numbers index faster
+    unsettled = wanted > FEW
     bar = np.inf  # the lowest index among the wanted so far
     for i in range(me.K):
         arm = ranking[i]
@@ -42,7 +43,7 @@ def rank(me: Learner, index: Any, count: Any = None) -> np.ndarray:
             bar = index[ranking[min(i, wanted - 1)]]
     if unsettled:
         _settle(me.index, ranking, me.rng)
-    return read_only(ranking[:wanted])
+    return read_only(me.desk.ranking[:wanted])
 
 
 @outlined

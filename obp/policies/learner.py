@@ -10,7 +10,6 @@ from obp.basics.draws import Random
 # that collided, and the part of the payoff that it got.
 _FIELDS = [("step", "i8"), ("arm", "i8"), ("share", "f8"), ("played", "?"), ("collided", "?")]
 TURN = np.dtype((np.record, np.dtype(_FIELDS, align=True)))
-ARM = np.uint32
 N, WINS, MEAN, SEEN, WHEN, INDEX = range(6)  # the rows in which the engine keeps those of `Learner`
 NO_ARM = 2**32 - 1  # fills the last step where M does not divide K; the engine passes over it
 

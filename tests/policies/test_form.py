@@ -301,3 +301,14 @@ def test_a_list_that_only_grows_or_shrinks_is_not_taken_for_the_last_one(central
     result = obp.simulate(policy, [0.5] * 3, rounds=8, runs=20)
     worth = [sum(0.5**i * (1 - 0.1 * i) for i in range(1, n + 1)) for n in (3, *lengths)]
     assert result.regret(0.1)[:, -1] == pytest.approx([8 * worth[0] - sum(worth[1:])] * 20)
+
+
+def test_arms_from_the_helpers_go_below_zero_as_any_integers_do():
+    @obp.policy
+    def below(me, t):
+        ranking = obp.rank(me, -np.arange(me.K))  # 0, 1, 2, 3, 4
+        dealt, kept = obp.deal(me, ranking)[0], obp.only(me, ranking, me.when, 0)
+        arms = [abs(ranking[0] - ranking[1]), (dealt - 1)[0] % me.K, abs((-kept)[2])]
+        return [*arms, abs((obp.shuffle(me, 0) - 3)[0])]
+
+    assert obp.simulate(below, MEANS, rounds=1, runs=1).lists.ravel().tolist() == [1, 4, 2, 3]
