@@ -101,8 +101,8 @@ class Agent:
     def __setstate__(self, state: bytes) -> None:
         s, runs, minds, turns, instances, rest = cloudpickle.loads(state)
         b = self._batch = Batch(s, runs)
-        for name, array in minds.items():
-            getattr(b.minds, name)[:] = array
+        for name in "facts", "new", "memory", "notes", "key", "arms":  # the rest is scratch
+            getattr(b.minds, name)[:] = minds[name]
         b.games.turns[:], b.instances = turns, instances
         interpreted.wire(instances, b.minds)
         vars(self).update(rest)
