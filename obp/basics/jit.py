@@ -54,7 +54,7 @@ def method(function: F) -> F:
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """numba makes so many objects that Python would spend a fifth of its time on searching them."""
+    """numba makes so many objects that searching them for garbage slows compiling noticeably."""
     collecting = gc.isenabled()
     gc.disable()
     try:
