@@ -68,9 +68,9 @@ def models(policy, options):
     return list(MODELS)
 
 
-def outcome(policy, options, model):
+def outcome(policy, options, model, models=MODELS):
     """For each collision rule: a digest of every play, the total reward, and the total regret."""
-    arms, players = MODELS[model]
+    arms, players = models[model]
     players = 1 if str(policy).startswith(("obp-ucb", "random-last")) else players
     found = []
     for rule in RULES:

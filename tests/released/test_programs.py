@@ -18,7 +18,7 @@ from obp.commands import cli
 from obp.notebook import parameters
 
 HERE = Path(__file__).parent
-NOTEBOOKS = {"5661494": 11, "619e779": 16}  # how many each release had
+NOTEBOOKS = {"5661494": 11, "619e779": 16, "8283bf7": 18}  # how many each release had
 SMALL = {"runs": "3", "rounds": "200", "horizon": "1000", "instances": "10", "long_runs": "2"}
 MODULES = ["bounds", "claims", "dataset", "drawings", "exercises", "experiments", "paper"]
 MODULES += ["playground", "plots", "report", "scorecard", "teaching"]
@@ -57,28 +57,31 @@ def test_a_result_pickled_by_the_first_release_opens_and_replays():
     pd.testing.assert_frame_equal(replay.round(5), result.replay().round(5))
 
 
-@pytest.fixture(scope="module")
-def stored():
+def stored(release):
     if sys.version_info[:2] != (3, 11):
         pytest.skip("the file holds users' functions, as the bytecode of Python 3.11")
-    return pickle.loads((HERE / "stored_619e779.pickle").read_bytes())
+    return pickle.loads((HERE / f"stored_{release}.pickle").read_bytes())
 
 
-def test_results_pickled_by_the_second_release_open_and_replay(stored):
-    assert len(stored["results"]) == 3
-    for result, replay, regret, text in stored["results"]:
-        assert repr(result) == text.replace("ucb1 (c=0.5), ", "")  # the release said c twice
+@pytest.mark.parametrize(("release", "count"), [("619e779", 3), ("8283bf7", 5)])
+def test_results_pickled_by_a_later_release_open_and_replay(release, count):
+    results = stored(release)["results"]
+    assert len(results) == count
+    for result, replay, regret, text in results:
+        assert repr(result) == text.replace("ucb1 (c=0.5), ", "")  # 619e779 said c twice
         assert result.regret(0.1) == pytest.approx(regret, abs=1e-9)
         again = dict(vars(result.replay(1, 20)))
-        # The release ran one of these in plain Python, which rounds a power's last bit otherwise.
+        # 619e779 ran one of these in plain Python, which rounds a power's last bit otherwise.
         np.testing.assert_allclose(again.pop("indices"), replay.indices, rtol=1e-12)
         for name, value in again.items():
             np.testing.assert_array_equal(value, getattr(replay, name), name)
 
 
-def test_agents_pickled_by_the_second_release_go_on_as_they_did(stored):
-    assert len(stored["agents"]) == 5
-    for pickled, chosen in stored["agents"]:
+@pytest.mark.parametrize(("release", "count"), [("619e779", 5), ("8283bf7", 4)])
+def test_agents_pickled_by_a_release_go_on_as_they_did(release, count):
+    agents = stored(release)["agents"]
+    assert len(agents) == count
+    for pickled, chosen in agents:
         assert drive(pickle.loads(pickled), 30) == chosen
 
 

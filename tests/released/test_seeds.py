@@ -4,9 +4,10 @@ import json
 from pathlib import Path
 
 import cases_619e779
+import cases_8283bf7
 import cases_5661494
 import pytest
-from cases_5661494 import MODELS, outcome
+from cases_5661494 import MODELS
 
 from obp.engine.settings import form_of
 
@@ -25,7 +26,7 @@ def compared(cases, commit, name):
     released = json.loads((HERE / f"results_{commit}.json").read_bytes())
     variant = cases.variants()[name]
     for model in cases.models(*variant):
-        for pair in zip(outcome(*variant, model), released[f"{name}, {model}"], strict=True):
+        for pair in zip(cases.outcome(*variant, model), released[f"{name}, {model}"], strict=True):
             yield model, *pair
 
 
@@ -39,8 +40,17 @@ def test_a_seed_gives_what_it_gave_in_the_first_release(name):
             assert ours[2] == pytest.approx(regret, abs=2e-6), model
 
 
-@pytest.mark.parametrize("name", list(names(cases_619e779)))
-def test_a_seed_gives_what_it_gave_in_the_second_release(name):
-    for model, ours, (digest, *totals) in compared(cases_619e779, "619e779", name):
+def assert_unchanged(cases, commit, name):
+    for model, ours, (digest, *totals) in compared(cases, commit, name):
         assert ours[0] == digest, model
         assert ours[1:] == pytest.approx(totals, abs=2e-6), model
+
+
+@pytest.mark.parametrize("name", list(names(cases_619e779)))
+def test_a_seed_gives_what_it_gave_in_the_second_release(name):
+    assert_unchanged(cases_619e779, "619e779", name)
+
+
+@pytest.mark.parametrize("name", list(names(cases_8283bf7)))
+def test_a_seed_gives_what_it_gave_in_the_third_release(name):
+    assert_unchanged(cases_8283bf7, "8283bf7", name)
