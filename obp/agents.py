@@ -15,7 +15,6 @@ from obp.engine.batch import Batch
 from obp.engine.program import program_of
 from obp.engine.rules import record
 from obp.engine.settings import settings
-from obp.legacy.pickles import restore_minds
 from obp.policies.generator import Random
 from obp.policies.learner import MEAN, SEEN, WINS, N
 
@@ -122,7 +121,11 @@ class Agent:
     def __setstate__(self, state: bytes) -> None:
         chosen, runs, minds, turns, instances, rest = cloudpickle.loads(state)
         batch = self._batch = Batch(chosen, program_of(chosen), runs)
-        restore_minds(batch.minds, minds)
+        if "ranking" not in minds:  # an earlier format has it as a row of "arms"
+            minds["ranking"] = minds["arms"][:, :, 0]
+        for name, array in batch.minds._asdict().items():
+            for entry in array.dtype.names or [...]:  # by name: a stored note may be needed no more
+                np.asarray(array)[entry] = minds[name][entry]
         batch.games.turns[:] = turns
         batch.instances = instances
         interpreted.wire(instances, batch.minds)

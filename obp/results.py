@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from obp.arms import stages_of
 from obp.basics import checks
@@ -87,10 +88,10 @@ class Result:
         tau = checks.tau(tau, self.successes.shape[2])
         target = self._target if target is None else checks.choice("target", target, TARGETS)
         settings, runs = self.settings, range(self.runs)
-        if target == "final" and (settings.present or len(settings.timeline) > 1):
+        if target == "final" and (settings.present or len(settings.stages) > 1):
             raise ValueError("the last lists are no target if players come and go or means change")
         aim, worth = np.zeros(self.collisions.shape), {}
-        for rounds, present, arms in settings.timeline:
+        for rounds, present, arms in settings.stages:
             case = id(arms), len(present)
             if case not in worth:
                 steady = arms is settings.arms
@@ -142,8 +143,46 @@ class Result:
         )
 
 
-def improvement(result: Result, baseline: Result, tau: float) -> Estimate:
-    """By how many per cent `result`'s mean reward exceeds `baseline`'s, with a paired interval."""
+def improvement(
+    result: Result | ArrayLike, baseline: Result | ArrayLike, tau: float | None = None
+) -> Estimate:
+    """By how many per cent `result`'s mean reward exceeds `baseline`'s, with a paired interval.
+
+    Give two results and `tau`. Or, from a game of your own, give two arrays of rewards, (runs,) or
+    (runs, rounds), in which each run met the same luck on both sides.
+
+    >>> print(f"{improvement([11, 22, 30], [10, 20, 30]):.1f}")
+    5.0 [-11.4, 21.4]
+    """
+    if isinstance(result, Result) and isinstance(baseline, Result):
+        _check_pair(result, baseline)
+        cost = checks.tau(tau)
+        return percent_gain(result.reward(cost), baseline.reward(cost))
+    ours, theirs = _rewards("result", result), _rewards("baseline", baseline)
+    if tau is not None:
+        raise TypeError("arrays of rewards have been priced already, so leave out tau")
+    if ours.shape != theirs.shape:
+        raise ValueError(f"paired rewards need one shape, not {ours.shape} and {theirs.shape}")
+    if theirs.sum() < 0:
+        raise ValueError("a gain in per cent has no meaning where the baseline's mean is negative")
+    runs = len(ours)
+    return percent_gain(ours.reshape(runs, -1).sum(axis=1), theirs.reshape(runs, -1).sum(axis=1))
+
+
+def _rewards(name: str, given: Result | ArrayLike) -> np.ndarray:
+    if isinstance(given, Result):
+        raise TypeError(f"give two results or two arrays; for an array, pass {name}.reward(tau)")
+    rewards = np.asarray(given)
+    if rewards.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be a result or an array of numbers, not {given!r:.60}")
+    if rewards.ndim not in (1, 2) or rewards.size == 0:
+        raise ValueError(f"{name} must be (runs,) or (runs, rounds), not {rewards.shape}")
+    if not np.isfinite(rewards).all():
+        raise ValueError(f"{name} holds nan or infinity")
+    return rewards.astype(float)
+
+
+def _check_pair(result: Result, baseline: Result) -> None:
     for name in ("seed", "runs", "rounds"):
         ours, theirs = getattr(result.settings, name), getattr(baseline.settings, name)
         if ours != theirs:
@@ -152,7 +191,6 @@ def improvement(result: Result, baseline: Result, tau: float) -> Estimate:
     same_means = steady and np.array_equal(result.means, baseline.means)
     if not same_means and _long_run_means(result) != _long_run_means(baseline):
         raise ValueError("a paired comparison needs the same arms for result and baseline")
-    return percent_gain(result.reward(tau), baseline.reward(tau))
 
 
 def _long_run_means(result: Result) -> dict[int, list[list[float]]]:

@@ -52,18 +52,18 @@ def simulate(
     array([10., 10.])
     """
     checked = settings(
-        policy,
-        arms,
-        players,
-        rounds,
-        runs,
-        seed,
-        collisions,
-        order,
-        index,
-        checkpoints,
-        looks,
-        present,
+        policy=policy,
+        arms=arms,
+        players=players,
+        rounds=rounds,
+        runs=runs,
+        seed=seed,
+        collisions=collisions,
+        order=order,
+        index=index,
+        looks=looks,
+        present=present,
+        checkpoints=checkpoints,
     )
     (tally,) = run_all([checked], executor, threads, progress)
     return Result(checked, tally)

@@ -1,4 +1,4 @@
-"""A batch of runs, fed to the loop one stretch of rounds at a time."""
+"""A batch of runs, fed to the loop one block of rounds at a time."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -30,9 +30,9 @@ class Tally(NamedTuple):
 def run_batch(
     settings: Settings, program: "Program", runs: range, played: Callable[[int], None] | None = None
 ) -> Tally:
-    """Simulate these runs. `played` hears of each stretch of rounds, and may raise to stop."""
+    """Simulate these runs. `played` hears of each block of rounds, and may raise to stop."""
     batch = Batch(settings, program, runs)
-    for states, t in batch.stretches():
+    for states, t in batch.blocks():
         batch.advance(states, t)
         if played:
             played(len(runs) * states.shape[1])
@@ -51,7 +51,7 @@ class Batch:
         self.scratch = state.new_scratch(settings, program.numbers)
         self.log = state.new_log(settings, logged)
         self.progress = self.scratch.progress[0]
-        self.stage = settings.timeline[0]
+        self.stage = settings.stages[0]
 
     @cached_property
     def instances(self) -> list[list[Any]]:
@@ -64,12 +64,12 @@ class Batch:
         lists, lengths = self.games.lists, self.games.lengths
         return np.where(np.arange(lists.shape[2]) < lengths[:, :, None], lists.astype(int), -1)
 
-    def stretches(self, until: int | None = None) -> Iterator[tuple[np.ndarray, int]]:
-        """What there is to play: the states (runs, rounds, K) of each stretch, and its first t."""
+    def blocks(self, until: int | None = None) -> Iterator[tuple[np.ndarray, int]]:
+        """What there is to play: the states (runs, rounds, K) of each block, and its first t."""
         settings, last = self.settings, None
         until = until or settings.rounds
         length = max(1, BLOCK // (len(self.runs) * settings.round_cost))
-        for stage in settings.timeline:
+        for stage in settings.stages:
             self._begin(stage)
             for first in range(stage.rounds.start, min(stage.rounds.stop, until), length):
                 rounds = range(first, min(first + length, stage.rounds.stop, until))
@@ -95,8 +95,8 @@ class Batch:
 
     def arguments(self, states: np.ndarray, t: int, plays: bool = True) -> tuple[Any, ...]:
         """Those of the loop."""
-        stretch = state.stretch(self.settings, self.stage, states, t, plays)
-        return self.minds, self.games, self.scratch, stretch, self.log
+        block = state.new_block(self.settings, self.stage, states, t, plays)
+        return self.minds, self.games, self.scratch, block, self.log
 
     def advance(self, states: np.ndarray, t: int) -> None:
         """Play these states, from round t on."""

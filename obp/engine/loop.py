@@ -7,34 +7,34 @@ import numpy as np
 
 from obp.compiler import borrowed, compiled
 from obp.engine import rules
-from obp.engine.state import COLLIDED, LOOKS, PLAYS, Games, Log, Minds, Scratch, Stretch
+from obp.engine.state import COLLIDED, LOOKS, PLAYS, Block, Games, Log, Minds, Scratch
 from obp.policies.learner import INDEX
 
 
 def loop_for(choose_lists: Any, policy: Any, copies: bool) -> Callable[..., None]:
     """The loop for one policy. `choose_lists` is one of the three ways in `choosing`."""
 
-    def advance(minds: Minds, games: Games, scratch: Scratch, stretch: Stretch, log: Log) -> None:
+    def advance(minds: Minds, games: Games, scratch: Scratch, block: Block, log: Log) -> None:
         minds, games, scratch = borrowed(minds), borrowed(games), borrowed(scratch)
-        stretch, log = borrowed(stretch), borrowed(log)
-        runs, _, rounds = stretch.states.shape
-        progress, due = scratch.progress[0], stretch.due
+        block, log = borrowed(block), borrowed(log)
+        runs, _, rounds = block.states.shape
+        progress, due = scratch.progress[0], block.due
         for i in range(rounds):
-            t = progress.t = stretch.first + i
+            t = progress.t = block.first + i
             for run in range(runs):
                 progress.run = run
-                choose_lists(policy, copies, minds, games, scratch, stretch.present, run, t)
-            if not stretch.plays:
+                choose_lists(policy, copies, minds, games, scratch, block.present, run, t)
+            if not block.plays:
                 return
             for run in range(runs):
-                states = stretch.states[run, :, i]
-                look(games, stretch, scratch.crowd, states, run)
-                if stretch.collides:
-                    rules.collide(games.turns[run], stretch.shares, scratch.crowd)
-                if stretch.learns:
-                    learn(minds.facts[run], games, stretch, states, run, t)
-                keep_score(games, stretch, run)
-            if t == stretch.checkpoints[due]:
+                states = block.states[run, :, i]
+                look(games, block, scratch.crowd, states, run)
+                if block.collides:
+                    rules.collide(games.turns[run], block.shares, scratch.crowd)
+                if block.learns:
+                    learn(minds.facts[run], games, block, states, run, t)
+                keep_score(games, block, run)
+            if t == block.checkpoints[due]:
                 keep_history(games.history, games.score, due)
                 due += 1
             if t <= len(log.turns):
@@ -44,38 +44,38 @@ def loop_for(choose_lists: Any, policy: Any, copies: bool) -> Callable[..., None
 
 
 @compiled
-def look(games: Games, stretch: Stretch, crowd: np.ndarray, states: np.ndarray, run: int) -> None:
+def look(games: Games, block: Block, crowd: np.ndarray, states: np.ndarray, run: int) -> None:
     """Each player goes through its list."""
     lists, lengths, turns = games.lists[run], games.lengths[run], games.turns[run]
-    if stretch.senses:
+    if block.senses:
         rules.sense(states, lists, lengths, turns, crowd)
     else:
         for m in range(len(turns)):
-            rules.look(states, lists[m, : lengths[m]], turns[m], stretch.pays_last)
+            rules.look(states, lists[m, : lengths[m]], turns[m], block.pays_last)
 
 
 @compiled
 def learn(
-    facts: np.ndarray, games: Games, stretch: Stretch, states: np.ndarray, run: int, t: int
+    facts: np.ndarray, games: Games, block: Block, states: np.ndarray, run: int, t: int
 ) -> None:
     """Each player counts its own looks, or the controller counts them all."""
     lists, turns = games.lists[run], games.turns[run]
     for m in range(len(turns)):
-        known, played = facts[m if stretch.collides else 0], turns[m].arm
+        known, played = facts[0 if block.central else m], turns[m].arm
         for step in range(turns[m].step):
             arm = lists[m, step]
-            available = arm == played if stretch.senses else states[arm] == 1
+            available = arm == played if block.senses else states[arm] == 1
             rules.record(known, arm, available, t)
 
 
 @compiled
-def keep_score(games: Games, stretch: Stretch, run: int) -> None:
+def keep_score(games: Games, block: Block, run: int) -> None:
     score, turns = games.score[run], games.turns[run]
     for m in range(len(turns)):
         turn = turns[m]
-        if stretch.expects:
+        if block.expects:
             arms = games.lists[run, m, : games.lengths[run, m]]
-            plays, looks = rules.expected(games.means[run], arms, stretch.pays_last)
+            plays, looks = rules.expected(games.means[run], arms, block.pays_last)
         else:
             plays, looks = turn.share, turn.share * turn.step
         score[PLAYS] += plays

@@ -32,7 +32,8 @@ class Notices:
             self.give()
 
     def give(self) -> None:
-        reason = (self.outside and self.outside.changed()) or self.refusal
+        changed = self.outside.changed() if self.outside else None
+        reason = changed or self.refusal
         if reason:
             self.add(f"runs in plain Python, which is much slower: {reason}")
         elif self.doubt:

@@ -60,14 +60,16 @@ def second_opinion(settings: Settings, program: "Program") -> None:
             failed, batch = int(batch.progress.t), Batch(settings, program, runs)
             if failed:
                 _compare(batch, next(_pausing(batch, [failed])), batch.stage.present)
-    if changed := program.notices.outside and program.notices.outside.changed():
-        raise changed
+    outside = program.notices.outside
+    refusal = outside.changed() if outside else None
+    if refusal:
+        raise refusal
     program.notices.outside = None  # compiled, it cannot change them; so whatever does is not it
 
 
 def _pausing(batch: Batch, rounds: list[int]) -> Iterator[int]:
     """Play, and yield just before each of these rounds."""
-    for states, first in batch.stretches(until=min(rounds[-1], PLAYED)):
+    for states, first in batch.blocks(until=min(rounds[-1], PLAYED)):
         stop = first + states.shape[1]
         pauses = [t for t in rounds if first <= t < stop]
         for start, end in pairwise(sorted({first, *pauses, stop})):

@@ -74,10 +74,10 @@ def record_run(settings: Settings, run: int, rounds: int) -> Replay:
     batch = Batch(settings, program_of(settings), range(run, run + 1), logged=rounds)
     log, states = batch.log, np.empty((rounds, count), bool)
     present = np.zeros((rounds, players), bool)
-    for stretch, t in batch.stretches(until=rounds):
-        batch.advance(stretch, t)
-        rows = slice(t - 1, t - 1 + stretch.shape[1])
-        states[rows] = stretch[0]
+    for block, t in batch.blocks(until=rounds):
+        batch.advance(block, t)
+        rows = slice(t - 1, t - 1 + block.shape[1])
+        states[rows] = block[0]
         present[rows, batch.stage.present] = True
         for who, own in enumerate(batch.instances[0] if settings.is_class else ()):
             if np.shape(own.index) == (count,):

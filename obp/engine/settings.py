@@ -65,27 +65,26 @@ class Settings:
         return self.players if self.form.distributed else 1
 
     @property
-    def stages(self) -> list[tuple[range, list[int]]]:
-        """Each span of rounds, counted from 0, with the players present in it."""
-        schedule = self.present or {1: list(range(self.players))}
-        ends = [*list(schedule)[1:], self.rounds + 1]
-        return [(range(t - 1, end - 1), schedule[t]) for t, end in zip(schedule, ends, strict=True)]
+    def schedule(self) -> dict[int, list[int]]:
+        """Who is present from which round on."""
+        return self.present or {1: list(range(self.players))}
 
     @cached_property
-    def timeline(self) -> list[Stage]:
-        """Those spans, cut further where the means change."""
-        models, found = stages_of(self.arms), []
-        for span, present in self.stages:
-            changes = [t - 1 for t in models if t - 1 in span]
-            for start, stop in pairwise(sorted({span.start, *changes, span.stop})):
-                in_force = models[max(t for t in models if t - 1 <= start)]
-                found.append(Stage(range(start, stop), present, in_force))
+    def stages(self) -> list[Stage]:
+        """All the rounds, cut wherever the players or the means change."""
+        schedule, models = self.schedule, stages_of(self.arms)
+        starts = sorted(t for t in {*schedule, *models} if t <= self.rounds)
+        present, arms, found = schedule[1], models[1], []
+        for start, end in pairwise([*starts, self.rounds + 1]):
+            present = schedule.get(start, present)
+            arms = models.get(start, arms)
+            found.append(Stage(range(start - 1, end - 1), present, arms))
         return found
 
     @property
     def even_steps(self) -> int:
         """The longest list, if the arms are shared out evenly among all whom a learner knows of."""
-        fewest = min(len(who) for _, who in self.stages) if self.form.central else self.players
+        fewest = min(map(len, self.schedule.values())) if self.form.central else self.players
         return math.ceil(len(self.arms) / fewest)
 
     @cached_property
@@ -210,13 +209,14 @@ def settings(
     runs: int = 100,
     seed: int = 0,
     collisions: str = "zero",
+    *,
     order: str | None = None,
     index: Any = None,
-    checkpoints: Any = None,
     looks: int | None = None,
     present: Any = None,
+    checkpoints: Any = None,
 ) -> Settings:
-    """Check every argument, before anything runs."""
+    """Check the arguments of `obp.simulate`, before anything runs."""
     form = form_of(policy)
     if not isinstance(arms, Arms):
         if isinstance(arms, str) or not np.iterable(arms):
@@ -233,18 +233,18 @@ def settings(
         message = f"the means from round {late:,} on never apply, since there are {rounds:,} rounds"
         warnings.warn(message, stacklevel=3)
     clean = Settings(
-        policy,
-        arms,
-        players,
-        rounds,
-        checks.whole("runs", runs, 1, checks.MAX_RUNS),
-        checks.whole("seed", seed, 0),
-        checks.choice("collisions rule", collisions, COLLISIONS),
-        _option("order", order, form),
-        _option("index", index, form),
-        _checkpoints(checkpoints, rounds),
-        None if looks is None else checks.whole("looks", looks),
-        _schedule(present, players, rounds),
+        policy=policy,
+        arms=arms,
+        players=players,
+        rounds=rounds,
+        runs=checks.whole("runs", runs, 1, checks.MAX_RUNS),
+        seed=checks.whole("seed", seed, 0),
+        collisions=checks.choice("collisions rule", collisions, COLLISIONS),
+        order=_option("order", order, form),
+        index=_option("index", index, form),
+        looks=None if looks is None else checks.whole("looks", looks),
+        present=_schedule(present, players, rounds),
+        checkpoints=_checkpoints(checkpoints, rounds),
     )
     per_run = 3 * len(clean.checkpoints) + 2 * players * clean.steps + len(arms)
     checks.memory("the result", 8 * clean.runs * per_run, "ask for fewer runs or checkpoints")

@@ -50,8 +50,8 @@ class Scratch(NamedTuple):
     progress: Any  # (1,) of PROGRESS
 
 
-class Stretch(NamedTuple):
-    """Some rounds to play, and by what rules."""
+class Block(NamedTuple):
+    """Some rounds of one stage, few enough to hold their states at once, and their rules."""
 
     states: np.ndarray  # (runs, K, rounds) of 0 and 1
     present: np.ndarray  # the players who take part
@@ -63,6 +63,7 @@ class Stretch(NamedTuple):
     shares: bool
     pays_last: bool
     learns: bool  # False for the baselines that never read their counts
+    central: bool  # whether one controller counts every player's looks
     expects: bool  # score a list by its expectation, not by what it earned
     plays: bool  # False: only choose the first round's lists
 
@@ -149,13 +150,13 @@ def new_log(settings: Settings, rounds: int) -> Log:
     )
 
 
-def stretch(settings: Settings, stage: Stage, states: np.ndarray, t: int, plays: bool) -> Stretch:
+def new_block(settings: Settings, stage: Stage, states: np.ndarray, t: int, plays: bool) -> Block:
     """The rounds from t on, given their `states` (runs, rounds, K)."""
     ones = np.require(states.transpose(0, 2, 1), bool, ["C", "W"]).view(np.uint8)
     if ones.max() > 1:  # some libraries store True as 255
         ones = np.sign(ones)
     collides = settings.learners > 1
-    return Stretch(
+    return Block(
         ones,
         np.array(stage.present, ARM),
         settings.checkpoints,
@@ -166,6 +167,7 @@ def stretch(settings: Settings, stage: Stage, states: np.ndarray, t: int, plays:
         shares=settings.collisions == "share",
         pays_last=settings.form.pays_last,
         learns=not settings.form.built_in or settings.form.index is not None,
+        central=settings.form.central,
         expects=stage.arms.independent and not collides,
         plays=plays,
     )

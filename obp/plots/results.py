@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from obp.basics.stats import interval
 from obp.plots.charts import curve, draw_dots, draw_line, finish_lines
 from obp.plots.picture import canvas, colours, entry, name_axes, named_colours, symbol, title
-from obp.plots.stages import mark_stages, name_stages, stages
+from obp.plots.stages import mark_stages, name_stages, teams
 from obp.results import Result
 
 Results = Result | Iterable[Result] | Mapping[Any, Result]
@@ -153,15 +153,15 @@ def _draw_shares(
 
 def _mark_players(ax: Axes, *results: Result) -> None:
     """Rule an equal share or, where that is no mark of fairness, say how long each one stayed."""
-    team, schedule = range(max(result.players for result in results)), stages(results[0])
-    if schedule and all(stages(result) == schedule for result in results):
+    team, schedule = range(max(result.players for result in results)), teams(results[0])
+    if schedule and all(teams(result) == schedule for result in results):
         stays = [sum(len(span) for span, who in schedule if m in who) for m in team]
         ax.set_xticks(team, [f"{m}\n({stays[m]:,})" for m in team])
         name_axes(ax, "player (rounds present)")
         return
     ax.set_xticks(team)
     name_axes(ax, "player")
-    for players in {result.players for result in results if not stages(result)}:
+    for players in {result.players for result in results if not teams(result)}:
         ax.axhline(100 / players, color="grey", lw=0.8, ls=":")
 
 

@@ -1,6 +1,7 @@
 """The rounds in which players come and go, or means change, marked on a chart over time."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 
@@ -8,30 +9,32 @@ from obp.arms import stages_of
 from obp.results import Result
 
 
-def stages(*results: Result) -> Sequence[tuple[range, Sequence[int]]]:
-    """The stages of the results' one schedule. There are none without one, or with several."""
-    longest = max(results, key=lambda result: result.rounds).settings
-    shared = all(result.settings.present == longest.present for result in results)
-    return longest.stages if longest.present and shared else ()
+def teams(*results: Result) -> Sequence[tuple[range, Sequence[int]]]:
+    """Each team of the results' schedule, after its rounds. None unless they share a schedule."""
+    schedule = results[0].settings.present
+    if not schedule or any(result.settings.present != schedule for result in results):
+        return ()
+    bounds = pairwise([*schedule, max(result.rounds for result in results) + 1])
+    return [(range(start - 1, end - 1), schedule[start]) for start, end in bounds]
 
 
 def present_in(result: Result, t: int) -> Sequence[int]:
     """The players who take part in round t."""
-    return next((who for span, who in stages(result) if t - 1 in span), list(range(result.players)))
+    return next((who for span, who in teams(result) if t - 1 in span), list(range(result.players)))
 
 
 def mark_stages(ax: Axes, *results: Result) -> None:
-    """Rule off the stages, and the changes of means that all results share."""
+    """Rule off the teams, and the changes of means that all results share."""
     changes = set.intersection(*(set(stages_of(result.settings.arms)) for result in results))
-    starts = {span.start for span, _ in stages(*results)} | {t - 1 for t in changes}
+    starts = {span.start for span, _ in teams(*results)} | {t - 1 for t in changes}
     for start in sorted(starts):
         if 0 < start < max(result.rounds for result in results):
             ax.axvline(start, color="0.6", lw=0.8)
 
 
 def name_stages(ax: Axes, *results: Result) -> None:
-    """Say who is present, in the place of a title, above each stage that has the room."""
-    for span, who in stages(*results):
+    """Say who is present, in the place of a title, wherever a team's rounds leave the room."""
+    for span, who in teams(*results):
         if ax.get_xscale() == "linear" and len(span) >= results[0].rounds / 6:
             if len(who) == 1:
                 text = f"player {who[0]}"
