@@ -131,7 +131,8 @@ def _dispatch(argv: Sequence[str]) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Exits with 2 on bad input, 1 if a run fails and 130 if it is interrupted."""
     for stream in (sys.stdout, sys.stderr):  # a pipe on Windows may not be able to carry a τ
-        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt as stop:

@@ -49,7 +49,9 @@ def _folder(jobs: dict[Path, dict[str, Any]]) -> Path:
     """figures/ is for the shipped notebooks at their defaults; any other run gets a subfolder."""
     changed = {name: value for values in jobs.values() for name, value in values.items()}
     words = [f"{name}-{value}" for name, value in sorted(changed.items())]
-    words += ["own-notebooks"] * (not set(jobs) <= set(resources.notebooks()))
+    shipped = resources.notebooks()
+    if any(notebook not in shipped for notebook in jobs):
+        words.append("own-notebooks")
     name = "_".join(words)
     if not re.fullmatch(r"[\w.-]{0,60}", name):
         start = re.sub(r"[^\w.]+", "-", name)[:50].strip("-")

@@ -66,7 +66,7 @@ def _dealt(lists: list[list[int]], index: np.ndarray) -> None:
         if not first[arm] <= place <= last[arm]:
             due = max(ranking[place:], key=lambda k: index[k])
             step, player = divmod(place, len(lists))
-            whose = f" of player {player}" * (len(lists) > 1)
+            whose = f" of player {player}" if len(lists) > 1 else ""
             raise _Wrong(
                 f"step {step + 1}{whose} belongs to arm {due} (index {index[due]:.6g}), "
                 f"not arm {arm} (index {index[arm]:.6g})"
@@ -222,7 +222,8 @@ def check_policy(mine: Any, algorithm: str) -> None:
             or mine.central != central
             or (mine.solo and cases[0][1] > 1)
         ):
-            raise _Wrong(f"The function needs @obp.policy{'(central=True)' * central} above it.")
+            options = "(central=True)" if central else ""
+            raise _Wrong(f"The function needs @obp.policy{options} above it.")
         if not all(_play(mine, algorithm, case, draws) for case in range(len(cases))):
             print(unwritten(mine))
             return

@@ -30,7 +30,9 @@ class Finding(NamedTuple):
         ours = format(self.ours.value if np.isnan(self.ours.se) else self.ours, spec)
         limit = format(self.limit, ",.0f" if abs(self.limit) >= 100 else ".3g")
         outcome = "vacuous" if self.vacuous else "passes" if self.holds else "FAILS"
-        return f"{outcome}{' (borderline)' * self.borderline}: {ours}, limit {limit}"
+        if self.borderline:
+            outcome += " (borderline)"
+        return f"{outcome}: {ours}, limit {limit}"
 
 
 def _estimate(samples: Any) -> Estimate:

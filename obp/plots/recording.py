@@ -56,8 +56,8 @@ def recording(trace: Trace) -> Picture:
     data = pd.DataFrame({"channel": trace.names, "availability": trace.means})
     rows = 1 + measured
     picture, panels = canvas(data, 10, 0.4 + 2.6 * rows, rows, 2, width_ratios=[4, 1])
-    averaged = len(trace.states) > COLUMNS
-    window = f", mean of about {len(trace.states) / COLUMNS:,.3g} slots at a time" * averaged
+    slots = len(trace.states) / COLUMNS
+    window = f", mean of about {slots:,.3g} slots at a time" if slots > 1 else ""
     if measured and levels is not None and threshold is not None:
         data["lowest level"], data["highest level"] = np.fmin.reduce(levels), np.fmax.reduce(levels)
         data["threshold"] = threshold

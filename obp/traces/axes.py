@@ -80,7 +80,7 @@ def _numbers(table: Table, k: int) -> np.ndarray:
 def _names_channels(names: list[str]) -> bool:
     """Whether texts are like ch1 or 868.1 MHz, and each is another."""
     like = all(columns.numbered(name) and parse(name).kind == TEXT for name in names)
-    return like and 1 < len(set(names)) == len(names)
+    return like and len(names) > 1 and len(set(names)) == len(names)
 
 
 def has_header(table: Table) -> bool:
@@ -96,7 +96,7 @@ def has_header(table: Table) -> bool:
     if (rest < 0).any() or not (np.diff(rest) >= 0).all():  # no clock
         return False
     labelled = table.kinds[0, 0] == MISSING and (table.kinds[1:, 0] == TEXT).all()
-    if labelled and len(set(rest)) == len(rest) > 2:
+    if labelled and len(rest) > 2 and len(set(rest)) == len(rest):
         return True
     return frequencies(first[1:]) == SURE and not (_runs(first) and first[0] > first[1] / 2)
 
@@ -140,7 +140,9 @@ def seems_upright(table: Table) -> bool:
     """Whether the names point that way, though not enough to leave the question unasked."""
     last = table.name(table.width - 1)
     slot = re.fullmatch(rf"(?i)({_SLOTS}|t|s|time|slot|sample|trace)[\W_]*[\d.]+", last)
-    worded = parse(last).kind == TEXT != table.kinds[0, 0] and not slot
+    ends_on_a_word = parse(last).kind == TEXT and not slot
+    starts_with_text = table.kinds[0, 0] == TEXT
+    worded = ends_on_a_word and not starts_with_text
     return worded or upright(table, MAYBE) or columns.named(table.name(0), columns.CLOCKS)
 
 

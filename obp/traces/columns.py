@@ -202,7 +202,9 @@ def first_row_is_header(table: Table, measured: bool) -> bool:
     if not below.size:
         return False
     beyond = first.max() > 1 and below.max() <= 1  # above ratios, or levels in dBm
-    far = first.min() > below.max() + 10 * np.ptp(below) > below.max()
+    spread = np.ptp(below)
+    well_above = below.max() + 10 * spread
+    far = spread > 0 and first.min() > well_above
     if len(first) > 1 and (beyond or far):
         return True
     steps = np.diff(first)

@@ -43,7 +43,9 @@ def _is_data(cells: list[str], texts_per_value: int = 1) -> bool:
         return False
     kinds = Counter(parse(cell).kind for cell in cells if cell)
     values = kinds.total() - kinds[TEXT] - kinds[TIME]
-    return 0 < values * texts_per_value >= kinds[TEXT] or (kinds[TIME] > 0 and not kinds[TEXT])
+    if values == 0:
+        return kinds[TIME] > 0 and kinds[TEXT] == 0
+    return kinds[TEXT] <= values * texts_per_value
 
 
 def _nearly(cells: list[str], data: list[str]) -> bool:
@@ -95,7 +97,8 @@ def _header(
     """The names among the rows above the data. The others are titles, or units."""
     fitting = []
     for cells in reversed(above):
-        if len(cells) == data_width - 1 > 1 and all(cells) and _starts_with_labels(data):
+        one_short = len(cells) > 1 and len(cells) == data_width - 1
+        if one_short and all(cells) and _starts_with_labels(data):
             cells = ["", *cells]  # R gives its row labels no name
         named = [cell for cell in cells if cell]
         if _is_rule(cells):
@@ -116,7 +119,7 @@ def _commented_header(above: list[str], sign: str, width: int) -> list[str] | No
         return ["frequency", "level"]
     cells = _split(last.lstrip("# "), sign)
     prose = sign == " " or sign + " " in last
-    if not last.startswith("#") or not _used(cells) == width > 1 or _is_data(cells):
+    if not last.startswith("#") or width < 2 or _used(cells) != width or _is_data(cells):
         return None
     return (
         None if prose and not all(re.search(r"\d|^\w$", cell) for cell in cells[1:width]) else cells
@@ -199,7 +202,8 @@ def from_text(pieces: Iterator[str], separator: str | None, header: bool | None)
         start = 0  # under no header, dashes are missing values
     names = None if header is False else _header(rows[:start], rows[start:], width, data_width)
     skipped = start - (names is not None)
-    own_header = parse(rows[start][0]).kind == TEXT != parse(rows[-1][0]).kind  # as in t,868.1
+    top, bottom = parse(rows[start][0]).kind, parse(rows[-1][0]).kind
+    own_header = top == TEXT and bottom != TEXT  # as in t,868.1
     if names is None and header is None and not (own_header and rows[-1] in data):
         names = _commented_header(lines[: numbers[start]], sign, data_width)
     unused = rows[start - 1] if names is None and start and sign != " " else []
@@ -210,6 +214,8 @@ def from_text(pieces: Iterator[str], separator: str | None, header: bool | None)
         )
     width = max(data_width, _used(names or []))
     names = names and [*names, *[""] * width][:width]
-    notes = [f"{chosen}-separated"] + [f"{skipped} title line(s) skipped"] * (skipped > 0)
+    notes = [f"{chosen}-separated"]
+    if skipped > 0:
+        notes.append(f"{skipped} title line(s) skipped")
     table = Table(names, notes=notes, title="\n".join(lines[: numbers[start]])[:10_000])
     return table.fill(_blocks(table, pieces, numbers[start] + 1, sign, width))
