@@ -43,13 +43,24 @@ def test_a_bound_is_vacuous_until_the_round_from_which_it_bites(long):
         assert row["verdict"] == verdict
 
 
-def test_every_theorem_fails_for_players_who_never_learn(long):
-    stops = experiments.log_spaced(10_000)
-    result = obp.simulate("random-independent", MEANS, 2, 10_000, 4, checkpoints=stops)
-    result.collisions = 1e6 * result.collisions  # no true count can break a vacuous bound
-    regret = 1e6 * result.regret(claims.TAU)
-    runs = {name: run._replace(result=result, regret=regret) for name, run in long.items()}
-    assert set(verdicts(claims.theorems(runs))) == {paper.DIFFERS}
+def test_every_theorem_fails_for_players_who_never_learn():
+    means, horizon = [0.9, 0.5, 0.1], 10**6  # wide gaps, so that every bound bites long before
+    learners = experiments.long_runs(means, 2, claims.TAU, horizon, runs=2)
+    learnt = by_place(claims.theorems(learners))
+    for where in "Theorem 3.2", "Theorem 4.4", "Lemma F.1", "Lemma F.2":
+        assert learnt[where]["verdict"] == paper.DESCRIBED, where
+
+    aimless = {}
+    for name, run in learners.items():
+        policy = "random-independent" if name.startswith("d-") else "random"
+        players, stops = run.result.players, run.result.checkpoints
+        result = obp.simulate(policy, means, players, horizon, runs=2, checkpoints=stops)
+        regret = result.regret(claims.TAU, "best-greedy" if name == "d-mp-obp" else "sorted")
+        aimless[name] = run._replace(result=result, regret=regret)
+    crowded = obp.simulate("random-independent", means, 3, 1000, runs=2)
+    rows = list(claims.theorems(aimless, crowded))
+    rows = [row for row in rows if row["where"] != "Lemma E.1"]  # judged on the means alone
+    assert verdicts(rows) == [paper.DIFFERS] * 9
 
 
 def test_a_random_order_breaks_theorem_3_2(long):
