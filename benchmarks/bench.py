@@ -20,9 +20,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import release
-import vectorised
 
 import obp
+from obp import small
 from obp.engine.opinion import second_opinion
 from obp.engine.program import program_of
 from obp.engine.settings import settings
@@ -75,8 +75,14 @@ def peer_speed(players):
     return peer(players, 3)["seconds"] * 1e9 / (3 * ROUNDS)
 
 
-def numpy_speed():
-    return seconds(vectorised.obp_ucb, MEANS, ROUNDS, 100, 0.1) * 1e9 / (100 * ROUNDS)
+def small_rewards(policy, players=1, runs=100, collisions="zero"):
+    """Each run's total. Like the engine, it draws its states."""
+    states = np.random.default_rng(0).random((runs, ROUNDS, len(MEANS))) < MEANS
+    return small.simulate(policy, states, players, 0.1, collisions, means=MEANS).sum(axis=1)
+
+
+def small_speed(policy, players, collisions):
+    return seconds(small_rewards, policy, players, collisions=collisions) * 1e9 / (100 * ROUNDS)
 
 
 def heading(title):
@@ -99,7 +105,6 @@ def ratios():
     for players in (1, 3) if PEER.exists() else ():
         label = f"SMPyBandits / single-ucb, M = {players}"
         ratio(label, partial(peer_speed, players), ours("single-ucb", players), turns=5)
-    ratio("NumPy across runs / obp-ucb", numpy_speed, ours("obp-ucb"))
     ratio("a user's, with helpers / obp-ucb", ours(with_helpers), ours("obp-ucb"), turns=5)
     ratio("a user's, with np.argsort / obp-ucb", ours(with_numpy), ours("obp-ucb"), turns=5)
     ratio("obp.Player / obp-ucb", ours(AsClass, rounds=200), ours("obp-ucb"), turns=5)
@@ -116,6 +121,20 @@ def ratios():
         ratio(f"{policy}, M = {players}: K = 1,000 / K = 100", many, few, turns=3)
 
 
+def small_file():
+    heading("obp/small.py / the engine, ns per round")
+    cases = [("single-opt", 1, "zero"), ("random", 1, "zero")]
+    for name in small.POLICIES:
+        form = obp.POLICIES[name]
+        rules = ("zero", "sense") if form.distributed else ("zero",)
+        cases += [(name, 1 if form.solo else 3, rule) for rule in rules]
+    for name, players, rule in cases:
+        sides = partial(small_speed, name, players, rule), ours(name, players, collisions=rule)
+        ratio(f"{name}, M = {players}, {rule}", *sides, turns=5)
+    took = seconds(subprocess.check_output, [sys.executable, small.__file__])
+    print(f"the file as a script: {took:.1f} s")
+
+
 def ln_3t(mean, n, t):
     """SMPyBandits' clock counts plays, so with three players it runs three times as fast."""
     return mean + math.sqrt(2 * math.log(3 * t) / n)
@@ -123,7 +142,10 @@ def ln_3t(mean, n, t):
 
 def agreement():
     print("\nMean reward at τ = 0.1, with 95% intervals")
-    rivals = [("NumPy", vectorised.obp_ucb(MEANS, ROUNDS, 400, 0.1)[0], "obp-ucb", 1, "ucb1")]
+    rivals = [
+        ("small.py", small_rewards(policy, players, runs=400), policy, players, "ucb1")
+        for policy, players in (("obp-ucb", 1), ("c-mp-obp", 3), ("d-mp-obp", 3))
+    ]
     if PEER.exists():
         one, three = (0.9 * np.array(peer(players, 100)["counts"]) for players in (1, 3))
         for rewards, players, index in (one, 1, "ucb1"), (three, 3, "ucb1"), (three, 3, ln_3t):
@@ -136,10 +158,9 @@ def agreement():
 
 
 def rounds():
-    """Each built-in policy, and a replay. FEW = 0 keeps the release to its general loop."""
+    """Each built-in policy, and a replay."""
     heading(f"today / {release.COMMIT}, ns per round")
     with release.cloned() as old, release.timer(old) as then, release.timer(release.ROOT) as now:
-        then("vars(obp.engine.program).update(FEW=0)")
         listed = [sys.executable, "-c", "import obp; print(*obp.POLICIES)"]
         calls = {}
         for name in subprocess.check_output(listed, **release.inside(old)).split():
@@ -172,8 +193,9 @@ def tests():
     """What `make test` runs in each. This takes longest by far."""
     heading(f"today / {release.COMMIT}, s")
     with release.cloned("HEAD") as new, release.cloned() as old:
-        today = command(new, "-m", "pytest", "-n", "auto", "--dist", "loadscope", "-m", "not slow")
-        ratio("the tests, from an empty cache", today, command(old, "-m", "pytest"), turns=1)
+        words = "-m", "pytest", "-n", "auto", "--dist", "loadscope", "-m", "not slow"
+        sides = [command(folder, *words) for folder in (new, old)]
+        ratio("the tests, from an empty cache", *sides, turns=1)
 
 
 def interruption():
@@ -216,7 +238,9 @@ def waits():
         print(f"peak memory, {rounds:,} rounds: {peak:.0f} MB")
 
 
-PARTS = {part.__name__: part for part in (ratios, agreement, waits, rounds, figures, tests)}
+PARTS = {
+    part.__name__: part for part in (ratios, small_file, agreement, waits, rounds, figures, tests)
+}
 
 if __name__ == "__main__":
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")

@@ -7,7 +7,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-COMMIT = "619e779"
+COMMIT = "8283bf7"
 ROOT = Path(__file__).parents[1]
 SERVER = """
 import sys, time, obp

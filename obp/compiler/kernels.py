@@ -16,7 +16,7 @@ from numba.core import event
 ENABLED = not numba.config.DISABLE_JIT
 THREADS = numba.config.NUMBA_NUM_THREADS
 PACKAGE = Path(__file__).parents[1]
-NEVER_COMPILED = {"commands", "legacy", "notebook", "paper", "plots", "traces"}
+NEVER_COMPILED = {"commands", "legacy", "notebook", "paper", "plots", "small.py", "traces"}
 DAMAGED = EOFError, OSError, pickle.UnpicklingError
 
 

@@ -70,7 +70,7 @@ class _Finder:
 
 def submodule(name: str) -> ModuleType:
     """Serves the attribute `obp.NAME`, so that plotting is imported only once it is used."""
-    if name not in (*ALIASES, "paper", "plots"):
+    if name not in (*ALIASES, "paper", "plots", "small"):
         raise AttributeError(f"module 'obp' has no attribute {name!r}")
     return importlib.import_module(f"obp.{ALIASES.get(name, name)}")
 
