@@ -5,6 +5,7 @@ import hashlib
 import pickle
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -79,6 +80,14 @@ def _uncollected() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def _undeprecated() -> Iterator[None]:
+    """What Python deprecates in numba's own code is nothing that a user could mend."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=DeprecationWarning, module=r"numba\.")
+        yield
+
+
 class kernel:
     """For a function that Python calls. With `keep`, its machine code stays on disk if it can."""
 
@@ -99,7 +108,7 @@ class kernel:
         if self.ready:
             return
         listening = event.install_listener("numba:compile", _Listener(working))
-        with _interruptible(), _uncollected(), listening:
+        with _interruptible(), _uncollected(), _undeprecated(), listening:
             self._compile(tuple(map(numba.typeof, example)))
         self.ready = True
 
