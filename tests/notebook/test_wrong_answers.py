@@ -41,6 +41,12 @@ def target(means, schedule, rounds, tau, size=len, order="sorted", late=0):
     )
 
 
+def costly(states, order, paid):
+    """Each round's reward, if `paid` gives the cost of the arms that were looked at."""
+    stops = [next((i for i, k in enumerate(order, 1) if row[k]), 0) for row in states]
+    return [1 - 0.1 * paid(order[:stop]) if stop else 0 for stop in stops]
+
+
 WRONG = {
     "worth": [
         lambda means, order, tau: worth([means[k] for k in order], tau, first_step=0),
@@ -94,6 +100,13 @@ WRONG = {
         lambda scores: min(scores, key=lambda name: min(scores[name])),
         lambda scores: min(reversed(scores), key=lambda name: np.ptp(scores[name])),
         lambda scores: max(map(min, scores.values())),
+    ],
+    "costly_rewards": [
+        lambda states, order, costs: costly(states, order, len),
+        lambda states, order, costs: costly(states, order, lambda seen: costs[seen[-1]]),
+        lambda states, order, costs: costly(states, order, lambda x: len(x) * costs[x[-1]]),
+        lambda states, order, costs: costly(states, order, lambda seen: sum(costs[: len(seen)])),
+        lambda states, order, costs: costly(states, order, lambda _: sum(costs[k] for k in order)),
     ],
 }
 CELLS = [cell for path in resources.notebooks() for cell in nbformat.read(path, 4).cells]
