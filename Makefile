@@ -14,10 +14,10 @@ export JUPYTER_PREFER_ENV_PATH := 1
 figures: $(READY)  # rerun every experiment into figures/
 	$(BIN)/obp reproduce
 
-test: $(READY)-dev $(READY)-dask  # doctests, tests/, and the notebooks against their committed outputs
+test: $(READY)-dev $(READY)-dask  # the quick tests, and chapters 00 to 05 against their outputs
 	$(PYTEST) -m 'not slow'
 
-test-all: $(READY)-dev $(READY)-dask  # those, the releases' notebooks, and the slowest tests of faults
+test-all: $(READY)-dev $(READY)-dask  # those, and all marked `slow`: see docs/architecture.md
 	$(PYTEST) $(PICK)
 
 lint: $(READY)-dev $(READY)-dask

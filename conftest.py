@@ -15,6 +15,12 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_itemcollected(item):
+    """`make test` compares chapters 00 to 05, which rerun the paper, and leaves the later ones."""
+    if hasattr(item, "cell") and item.path.name > "06":
+        item.add_marker(pytest.mark.slow)
+
+
 def pytest_collection_modifyitems(items):
     """Committed outputs come from the measured trace. Without it, skip the cells that need it."""
     cells = [item for item in items if hasattr(item, "cell")]

@@ -98,6 +98,7 @@ def test_parameters_are_read_as_meant(name, text, default, value):
     assert repr(parameters.convert(name, text, default)) == repr(value)
 
 
+@pytest.mark.slow
 def test_a_run_repeats_byte_for_byte_and_spares_the_papers_figures(folder):
     sources = contents(resources.resource("notebooks"), "*.ipynb")
     reproduce("01", *SMALL, "-p", "taus", "[0.1,5e-2]")
@@ -127,6 +128,7 @@ def test_every_notebook_runs_small_and_on_the_stand_in(folder):
     assert real["verdict"].tolist() == ["not checkable here"] * 18
 
 
+@pytest.mark.slow
 def test_a_users_trace_keeps_its_names_and_meets_no_printed_value(folder):
     names = ["=1+1", r"$\bad{$", "_a_b"]
     levels = np.random.default_rng(0).uniform(-100, -60, (90, 3))
@@ -244,6 +246,7 @@ def test_a_traceback_does_not_replace_an_executed_notebook(folder):
     assert contents(folder / "executed", "*.ipynb").keys() == good.keys()
 
 
+@pytest.mark.slow
 def test_each_notebook_imports_the_modules_beside_it(folder):
     homes = {"a": folder, "b": folder / "it's $HOME"}
     for name, home in homes.items():
@@ -256,6 +259,7 @@ def test_each_notebook_imports_the_modules_beside_it(folder):
     assert contents(folder / "out", "*.txt") == {"a.txt": b"a", "b.txt": b"b"}
 
 
+@pytest.mark.slow
 def test_pythonpath_holds_even_where_it_names_the_current_folder(folder, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(folder))
     (folder / "helper.py").write_text("NAME = 'found'")
@@ -266,6 +270,7 @@ def test_pythonpath_holds_even_where_it_names_the_current_folder(folder, monkeyp
     assert contents(folder / "out", "*.txt") == {"a.txt": b"found"}
 
 
+@pytest.mark.slow
 def test_a_clones_manifest_changes_only_with_its_figures(folder):
     shutil.copy(Path(__file__).parents[2] / "pyproject.toml", folder)
     (folder / "figures").mkdir()
@@ -292,6 +297,7 @@ def test_a_source_is_never_overwritten(folder):
     assert "overwrite its source" in done.stderr
 
 
+@pytest.mark.slow
 def test_plain_papermill_works_from_any_folder(folder, monkeypatch):
     monkeypatch.delenv("JUPYTER_PATH")
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")

@@ -48,6 +48,7 @@ def dividing(me, t):
     return [int(1 / 2 ** -(t == 598)) - 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("policy", "options"), [(eliminating, {}), ("obp-ucb", {"index": shrinking}), (dividing, {})]
 )
@@ -68,6 +69,7 @@ def test_an_overflow_is_found_in_rounds_that_the_sample_does_not_play():
         assert obp.agent(late, 2, first_look=[1, 1]).choose() == [0]
 
 
+@pytest.mark.slow
 def test_an_array_in_a_list_is_not_freed_while_in_use():
     @obp.policy
     def two_scores(me, t):
@@ -79,6 +81,7 @@ def test_an_array_in_a_list_is_not_freed_while_in_use():
     assert simulated(two_scores).reward(0.1) == pytest.approx([481.5, 483.3])
 
 
+@pytest.mark.slow
 def test_a_helpers_result_outlasts_its_next_call():
     @obp.policy
     def twice(me, t):
@@ -102,6 +105,7 @@ def test_ties_that_numpy_breaks_another_way_are_no_difference():
     assert sorted(result.lists.ravel()) == list(range(40))
 
 
+@pytest.mark.slow
 def test_ties_do_not_hide_a_difference():
     @obp.policy
     def rounded(me, t):
@@ -112,6 +116,7 @@ def test_ties_do_not_hide_a_difference():
         simulated(rounded)
 
 
+@pytest.mark.slow
 def test_what_only_python_refuses_runs_with_a_warning_unless_the_number_is_wrong():
     @obp.policy
     def lenient(me, t, power=0):
@@ -190,6 +195,7 @@ def looks(function):
     return obp.simulate(noting(function), [0.5, 0.5], rounds=3, runs=1).replay().lists.ravel()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [unpacked, returned, added, inner])
 def test_a_write_under_another_name_takes_effect(function):
     with warnings.catch_warnings():

@@ -83,6 +83,7 @@ def test_a_right_policy_passes_however_it_breaks_ties_or_draws(algorithm, mine, 
     assert capsys.readouterr().out.startswith("Right on all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "mine", "reason"), WRONG)
 def test_a_wrong_policy_is_told_why(algorithm, mine, reason, capsys):
     check_policy(mine, algorithm)

@@ -37,7 +37,10 @@ def test_a_chapter_has_exercises_and_checks_one_that_is_to_be_implemented(path):
     assert any(text.startswith("Not written yet") for text in said)
 
 
-@pytest.mark.parametrize("name", EXERCISES)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow if name > "06" else ()) for name in EXERCISES],
+)
 def test_a_solution_prints_what_it_says(name, capsys):
     code, printed = EXERCISES[name]
     exec(code, {})

@@ -11,6 +11,11 @@ import obp
 SEED, TAU = 77, 0.1
 BURSTY = obp.Markov([0.5, 0.2, 0.35, 0.1, 0.6], [0.9, 0.0, 0.5, 0.99, 0.7])
 SCHEDULE = {1: [0, 1], 40: [1], 150: [0, 1]}
+INDEXED = [  # each compiles a loop of its own
+    pytest.param(name, marks=() if name in ("obp-ucb", "c-mp-obp") else pytest.mark.slow)
+    for name, form in obp.POLICIES.items()
+    if form.index
+]
 
 
 def restated(looks, t, c=0.3):
@@ -31,7 +36,7 @@ def restated(looks, t, c=0.3):
     return forecast(*guess, before, t) + c * math.sqrt(math.log(t) / len(looks))
 
 
-@pytest.mark.parametrize("policy", [name for name, form in obp.POLICIES.items() if form.index])
+@pytest.mark.parametrize("policy", INDEXED)
 def test_every_policy_gets_the_restated_index_even_after_an_absence(policy):
     players, present = (1, None) if obp.POLICIES[policy].solo else (2, SCHEDULE)
     result = obp.simulate(policy, BURSTY, players, 200, 1, index="belief", present=present)

@@ -38,6 +38,7 @@ class Mine(obp.Player):
         return np.argsort(-index, kind="stable")  # as numba's is, for so few arms
 
 
+@pytest.mark.slow
 def test_what_a_policy_knows_is_kept_up_however_it_reads_it():
     def by_name(me, t):
         return np.argsort(-getattr(me, "mean") - getattr(me, "seen"))  # noqa: B009
@@ -116,6 +117,7 @@ def outcomes(get=pasted):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*obp.POLICIES, *obp.INDICES])
 def test_every_built_in_passes_the_second_opinion(name):
     if name in obp.POLICIES:
@@ -131,6 +133,7 @@ def second():
     return TABLE[1]
 
 
+@pytest.mark.slow
 def test_a_changed_global_array_or_helper_takes_effect_in_the_next_run(monkeypatch):
     @obp.policy
     def fixed(me, t):
@@ -268,6 +271,7 @@ def test_ties_among_many_arms_favour_no_position():
     assert np.bincount(first) == pytest.approx([200] * 40, abs=4 * np.sqrt(200))
 
 
+@pytest.mark.slow
 def test_the_manuals_experiment_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = Path(__file__).parents[2] / "docs" / "experiments.md"
@@ -307,6 +311,7 @@ def ahead(me, t, index=obp.ucb1):
     return obp.rank(me, index(me, t + 1000), 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["selfish", ahead, "d-mp-obp"])
 def test_an_index_without_the_decorator_gets_the_counts_and_round_that_the_policy_gives(policy):
     def plain(mean, n, t):

@@ -86,6 +86,7 @@ def test_shuffling_a_table_keeps_its_rows(rng):
     assert table.tolist() != sorted(table.tolist()) == np.arange(40).reshape(20, 2).tolist()
 
 
+@pytest.mark.slow
 def test_compiled_it_draws_the_same_numbers():
     """The second opinion compares what is kept, and would give a notice."""
 

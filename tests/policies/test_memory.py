@@ -32,6 +32,7 @@ class Sliding(obp.Player):
             self.latest[arm] = 1 if available else -1
 
 
+@pytest.mark.slow
 def test_each_learner_has_its_own_arrays():
     compiled, restated = (obp.simulate(p, MEANS, 2, 100, 3) for p in (sliding, Sliding))
     assert np.array_equal(compiled.successes, restated.successes)

@@ -63,6 +63,7 @@ def stored(release):
     return pickle.loads((HERE / f"stored_{release}.pickle").read_bytes())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "count"), [("619e779", 3), ("8283bf7", 5)])
 def test_results_pickled_by_a_later_release_open_and_replay(release, count):
     results = stored(release)["results"]
@@ -77,6 +78,7 @@ def test_results_pickled_by_a_later_release_open_and_replay(release, count):
             np.testing.assert_array_equal(value, getattr(replay, name), name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "count"), [("619e779", 5), ("8283bf7", 4)])
 def test_agents_pickled_by_a_release_go_on_as_they_did(release, count):
     agents = stored(release)["agents"]

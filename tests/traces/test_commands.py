@@ -46,6 +46,7 @@ def test_a_log_on_the_command_line(tmp_path, capsys):
         assert json.loads(capsys.readouterr().out)["arms"] == "Trace(3 rounds, 2 channels)"
 
 
+@pytest.mark.slow
 def test_a_sweep_file_in_the_notebook(survey):
     (command,) = re.findall(r"^obp (reproduce (?:.*\\\n)*.*)", MANUAL, re.M)
     words = [*shlex.split(command.replace("\\\n", "")), "-p", "runs", "2", "--out", "."]
