@@ -1,5 +1,6 @@
 """Files that must stay in step with each other."""
 
+import ast
 import re
 import shutil
 import subprocess
@@ -98,6 +99,39 @@ def test_the_readmes_example_prints_what_it_says(capsys):
 def test_the_reference_lists_every_policy():
     table = text("docs/reference.md").split("| option |")[0]
     assert set(re.findall(r"^\| `([\w-]+)`", table, re.M)) == set(obp.POLICIES)
+
+
+def imports_of(path):
+    """The full names that a file imports from obp, wherever in the file."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (each.name for each in node.names if each.name.startswith("obp."))
+        elif isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "obp":
+            yield from (f"{node.module}.{each.name}" for each in node.names)
+
+
+def test_each_folder_uses_only_those_above_it_in_the_architecture():
+    table = text("docs/architecture.md").partition("## Folders")[2].partition("## ")[0]
+    rows = re.findall(r"^\| (`.*?) \|", table, re.M)
+    level = {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
+    upwards = set()
+    for path in (ROOT / "obp").glob("**/*.py"):
+        file = path.relative_to(ROOT / "obp")
+        home = Path(file.parts[0]).stem
+        for name in imports_of(path):
+            used = name.split(".")[1]
+            if level.get(used, -1) > level.get(home, level["commands"]):
+                upwards.add((file.as_posix(), name.rpartition(".")[0]))
+        assert home in level or home in ("__init__", "__main__", "small")
+    served = "__init__.py", "paper/__init__.py", "paper/experiments.py", "paper/scorecard.py"
+    assert upwards == {(file, "obp.legacy.aliases") for file in served}
+
+
+def test_the_architecture_names_files_that_exist():
+    names = re.findall(
+        r"`((?:engine|policies|basics|legacy)/\w+\.py)`", text("docs/architecture.md")
+    )
+    assert names and [name for name in names if not (ROOT / "obp" / name).exists()] == []
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *ROOT.glob("d*/*.md")], ids=lambda p: p.name)
