@@ -36,7 +36,7 @@ class Learners:
         self.lists = np.full((runs, self.M, self.L), NO_ARM)  # last round's
         self.collided_at = np.zeros((runs, self.M), int)  # last round's step, from 1; 0 for none
         self.rng = rng
-        self.means = means  # the truth, which only single-opt may read
+        self.truth = means  # the true means, which only single-opt may read
 
 
 def ucb(me: Learners, t: int) -> np.ndarray:
@@ -65,6 +65,8 @@ def cut(me: Learners, ranking: np.ndarray) -> np.ndarray:
 
 def deal(me: Learners, ranking: np.ndarray) -> np.ndarray:
     """A controller's lists: player m gets the m-th arm of each group. (runs, M, L)"""
+    if ranking.shape[1] > 1:
+        raise ValueError("only a controller can deal: add this policy to CONTROLLERS")
     groups = cut(me, ranking)[:, 0]  # of the one learner
     return groups.transpose(0, 2, 1)
 
@@ -107,7 +109,7 @@ def single_opt(me: Learners, t: int) -> np.ndarray:
     """One look each, at the M arms that are truly best."""
     if t > 1:
         return me.lists
-    truth = np.reshape(me.means, (-1, 1, me.K))
+    truth = np.reshape(me.truth, (-1, 1, me.K))
     return deal(me, rank(me, np.broadcast_to(truth, me.n.shape)))[:, :, :1]
 
 
@@ -150,6 +152,7 @@ POLICIES: dict[str, Policy] = {
     "random-last": random_last,
 }
 CONTROLLERS = [c_mp_obp, single_opt, single_ucb, random_disjoint]  # these hear of every look
+TRUSTED = list(POLICIES.values())[:10]  # for speed, their lists are checked in round 1 only
 
 # 3. The game. Its arrays are (runs, M, K), with an entry for each player and arm, or broadcast so.
 
@@ -215,7 +218,7 @@ def play(
     for t in range(1, rounds + 1):
         # Choose
         me.lists = np.asarray(policy(me, t))
-        if t == 1 or policy not in POLICIES.values():  # ours are trusted after round 1
+        if t == 1 or policy not in TRUSTED:
             check_lists(me.lists, me, max(taus))
         steps = steps_of(me.lists, me.K)
 
@@ -256,7 +259,8 @@ def simulate(
     """The team's reward in each run and round: (runs, rounds).
 
     policy: a name in POLICIES, or a function like those. Add a controller to CONTROLLERS.
-    states: (runs, rounds, K), true where an arm is available.
+    states: (runs, rounds, K), true where an arm is available. The free look is taken from them,
+        so with only a handful of rounds it gives the learners a glimpse of the future.
     collisions: players on one arm get nothing ("zero"), or each its part ("share"). "sense" is
         like "zero", but a player passes over an arm that was taken at an earlier step.
     means: (K,) or (runs, K), for single-opt.
@@ -308,8 +312,10 @@ def check_lists(lists: np.ndarray, me: Learners, tau: float) -> None:
         raise ValueError(f"a policy must return lists ({runs}, {me.M}, steps), not {lists.shape}")
     if lists.dtype.kind not in "iu" or lists.min() < NO_ARM or lists.max() >= me.K:
         raise ValueError(f"a list must hold integers from 0 to {me.K - 1}, or NO_ARM")
-    ordered = np.sort(lists)
-    if ((np.diff(ordered) == 0) & (ordered[:, :, 1:] != NO_ARM)).any():
+    is_arm = lists != NO_ARM
+    if (is_arm[:, :, 1:] > is_arm[:, :, :-1]).any():
+        raise ValueError("NO_ARM, which is -1, may stand only at the end of a list")
+    if np.count_nonzero(steps_of(lists, me.K) < np.inf) < np.count_nonzero(is_arm):
         raise ValueError("a list must not hold an arm twice")
     if lists.shape[2] * tau > 1:
         raise ValueError(f"tau={tau} leaves no time for a list of {lists.shape[2]} arms")

@@ -241,6 +241,8 @@ def giving(lists, from_round=2):
         ({"policy": giving(None)}, "must return lists"),
         *(({"policy": giving([[[0]], [[bad]]])}, "from 0 to 3") for bad in (4, -2, 1.0)),
         ({"policy": giving([[[0, 1, 2]], [[3, 1, 3]]])}, "an arm twice"),
+        ({"policy": giving([[[0, 1]], [[-1, 1]]])}, "only at the end"),
+        ({"policy": lambda me, t: small.c_mp_obp(me, t), "players": 2}, "add this .* CONTROLLERS"),
         ({"policy": giving([[[0, 1]], [[0, 1]]]), "tau": 0.6}, "no time for a list of 2"),
     ],
 )
@@ -333,3 +335,10 @@ def test_the_script_refuses_another_file_before_it_runs(content, cause, tmp_path
     with pytest.raises(SystemExit, match=cause):
         small.main([str(tmp_path / "mine.csv")])
     assert not capsys.readouterr().out
+
+
+def test_a_policy_added_to_the_table_is_checked_in_every_round():
+    mine = '"mine": lambda me, t: [[[0, t % 2]]],'
+    copy = copy_with('"random-last": random_last,', f'"random-last": random_last, {mine}')
+    with pytest.raises(ValueError, match="an arm twice"):
+        copy.simulate("mine", np.ones((1, 2, 3)))
