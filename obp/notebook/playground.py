@@ -51,6 +51,8 @@ def overview(tau: float = 0.1, **changes: Any) -> Picture:
     title(left, f"target: {results[0].target}")
     plots.draw_dots(right, rewards, f"total reward at τ = {tau:g}")
     title(right, f"{RUNS} runs of {ROUNDS:,} rounds")
+    for ax in left, right:
+        ax.grid(alpha=0.25)
     return picture
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.category import StrCategoryConverter
 
 from obp.basics import checks
 from obp.basics.stats import Estimate, interval
@@ -16,7 +17,7 @@ from obp.plots.picture import (
     canvas,
     colours,
     entry,
-    log_scale,
+    legend,
     name_axes,
     named_colours,
     plain,
@@ -36,12 +37,17 @@ def draw_line(ax: Axes, data: pd.DataFrame, x: str, label: str, shade: str) -> N
     ax.fill_between(data[x], data["low"], data["high"], color=shade, alpha=0.2, lw=0)
 
 
+def check_log(log: Any) -> None:
+    if not isinstance(log, str | list | tuple) or any(axis not in ("x", "y") for axis in log):
+        raise ValueError(
+            f'log must name the axes to make logarithmic, "x", "y" or "xy", not {log!r}'
+        )
+
+
 def finish_lines(ax: Axes, log: str = "", marks: Mapping[str, float] | None = None) -> None:
-    """Add the legend and the grid. `log` and `marks` are as in `lines`."""
-    ax.legend(fontsize=9, handlelength=3, edgecolor="none")
-    ax.grid(alpha=0.25)
-    for which in log:
-        log_scale(ax, which)
+    """Add the legend. `log` and `marks` are as in `lines`."""
+    legend(ax, handlelength=3)
+    ax.set(**{f"{axis}scale": "log" for axis in log})
     for text, level in (marks or {}).items():
         ax.axhline(level, color="black", lw=0.7, ls=":")
         ax.annotate(plain(text), (0.02, level), xycoords=("axes fraction", "data"), va="bottom")
@@ -74,6 +80,7 @@ def lines(
     `log` may hold "x" and "y". `marks` are labelled levels to rule across. `xlabel` says in
     words what `x` is.
     """
+    check_log(log)
     parts = list(data.groupby(panel, sort=False)) if panel else [("", data)]
     columns = columns or len(parts)
     rows = -(-len(parts) // columns)
@@ -81,6 +88,7 @@ def lines(
     for i, (ax, (name, part)) in enumerate(zip(panels, parts, strict=False)):
         draw_lines(ax, part, x, series)
         title(ax, name)
+        ax.grid(alpha=0.25)
         ax.set_xlabel(plain(xlabel or x))
         ax.set_ylabel("" if i % columns else plain(y))
         finish_lines(ax, log, marks)
@@ -120,27 +128,31 @@ def row(estimate: Estimate, plus: float = 0, **labels: Any) -> dict[str, Any]:
 
 
 def draw_dots(ax: Axes, data: pd.DataFrame, x: str, shapes: bool = False) -> None:
-    """A dot and its interval for each row of `data`, below any that `ax` has already.
+    """A dot and its interval for each row of `data`, in the row of `ax` that bears its name.
 
     With `shapes`, dots that share a colour differ in shape.
     """
-    earlier = sum(line.get_marker() == "|" for line in ax.lines)
-    names = [tick.get_text() for tick in ax.get_yticklabels()[:earlier]]
+    names: list[str] = []
+    for name in map(plain, data["policy"]):
+        while name in names:  # a namesake in the same table gets a row of its own
+            name = f" {name}"
+        names.append(name)
+    ax.yaxis.update_units(names)
+    categories = StrCategoryConverter.axisinfo(ax.yaxis.get_units(), ax.yaxis)
+    ax.yaxis.set(major_locator=categories.majloc, major_formatter=categories.majfmt)
     shades = colours(data["policy"], named_colours(ax))
-    for i, row in enumerate(data.to_dict("records"), earlier):
+    for i, row in zip(ax.convert_yunits(names), data.to_dict("records"), strict=True):
         shade = shades[row["policy"]]
         marker = symbol(named_colours(ax).count(shade) if shapes else 0)
         ax.plot([row["low"], row["high"]], [i, i], color=shade, lw=2, marker="|")
         ax.plot(row["mean"], i, marker=marker, ls="", color=shade, ms=5, label=entry(row["policy"]))
-        names.append(plain(row["policy"]))
-    ax.set_yticks(range(len(names)), names)
-    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.set_ylim(len(ax.get_yticks()) - 0.5, -0.5)
     name_axes(ax, x)
-    ax.grid(alpha=0.25)
 
 
 def dots(data: pd.DataFrame, x: str) -> Picture:
     """One dot and interval per row of a table with columns policy, mean, low and high."""
     picture, (ax,) = canvas(data, 6.6, 0.9 + 0.32 * len(data))
     draw_dots(ax, data, x)
+    ax.grid(alpha=0.25)
     return picture

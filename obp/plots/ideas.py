@@ -8,7 +8,7 @@ import pandas as pd
 
 from obp.basics.stats import estimate
 from obp.engine.replays import Replay
-from obp.plots.picture import Picture, canvas, colour, log_scale, plain, title
+from obp.plots.picture import Picture, canvas, colour, plain, title
 from obp.results import Result, improvement
 from obp.theory.offline import expected_reward
 
@@ -53,7 +53,7 @@ def confidence(mean: float, t: int, learners: int = 100, seed: int = 0) -> Pictu
         ax.plot(n, values.T, color=shade, lw=0.6, alpha=0.2)
         ax.plot(n, values[0], color=shade, lw=2, label=name)
     ax.axhline(mean, color="black", ls=":", label=f"true mean, {mean:g}")
-    log_scale(ax, "x")
+    ax.set_xscale("log")
     ax.set(xlabel="looks at the arm, n", ylabel="guess at the arm's mean", ylim=(-0.05, 2))
     ax.legend(frameon=False, fontsize=9)
     title(ax, f"{learners} learners, one in bold; bonus for t = {t:,}")

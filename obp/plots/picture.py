@@ -11,7 +11,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
 
 from obp.engine.rules import COLLISIONS
 from obp.policies.helpers import ORDERS
@@ -117,6 +116,14 @@ def name_axes(ax: Axes, x: str, y: str = "") -> None:
     ax.set_ylabel(ax.get_ylabel() or plain(y))
 
 
+def legend(ax: Axes, **look: Any) -> None:
+    """Draw the legend anew, under the title that it had."""
+    earlier = ax.get_legend()
+    ax.legend(
+        title=earlier and earlier.get_title().get_text(), fontsize=9, edgecolor="none", **look
+    )
+
+
 def plain(text: Any) -> str:
     """Text that matplotlib shows as it is, not as mathematics."""
     return str(text).replace("$", r"\$")
@@ -151,16 +158,3 @@ def canvas(
 
 def title(ax: Axes, text: Any) -> None:
     ax.set_title(plain(text), fontsize=11, loc="left")
-
-
-def _power_of_ten(value: float, _: Any) -> str:
-    raised = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-    return f"{value:g}" if value < 1000 else "10" + f"{np.log10(value):.0f}".translate(raised)
-
-
-def log_scale(ax: Axes, which: str) -> None:
-    """Make the "x" or the "y" axis logarithmic."""
-    getattr(ax, f"set_{which}scale")("log")
-    axis = getattr(ax, f"{which}axis")
-    axis.set_major_formatter(FuncFormatter(_power_of_ten))
-    axis.set_minor_locator(NullLocator())

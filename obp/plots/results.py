@@ -7,9 +7,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from obp.basics import checks
 from obp.basics.stats import interval
-from obp.plots.charts import curve, draw_dots, draw_line, finish_lines
-from obp.plots.picture import canvas, colours, entry, name_axes, named_colours, symbol, title
+from obp.plots.charts import check_log, curve, draw_dots, draw_line, finish_lines
+from obp.plots.picture import (
+    canvas,
+    colours,
+    entry,
+    legend,
+    name_axes,
+    named_colours,
+    symbol,
+    title,
+)
 from obp.plots.stages import mark_stages, name_stages, teams
 from obp.results import Result
 
@@ -57,6 +67,7 @@ def _panel(ax: Axes | None, data: pd.DataFrame, height: float) -> tuple[Drawn, A
     if ax is not None:
         return ax, _checked(ax)
     picture, (panel,) = canvas(data, 6.6, height)
+    panel.grid(alpha=0.25)
     return picture, panel
 
 
@@ -68,6 +79,7 @@ def over_time(
     marks: Mapping[str, float] | None = None,
 ) -> tuple[Drawn, Axes]:
     """A line for each table of `curves`, even if two have one label."""
+    check_log(log)
     drawn, ax = _panel(ax, pd.concat(curves, ignore_index=True), 3.8)
     labels = [part["policy"].iloc[0] for part in curves]
     shades = colours(labels, named_colours(ax))
@@ -85,28 +97,36 @@ def regret(
     log: str = "",
     labels: Labels = None,
     ax: Axes | None = None,
+    runs: int | None = None,
 ) -> Drawn:
-    """Mean regret over time. Without `ax`, a lone result also shows its first 100 runs.
+    """Mean regret over time.
 
     results: from `obp.simulate`; one by one, in a list, or in a dict whose keys name them.
     target: the yardstick, as in `Result.regret`.
     log: the axes to make logarithmic: "x", "y" or "xy".
     labels: a name for each result.
     ax: matplotlib axes to draw on and return, in the place of a new `Picture`.
+    runs: how many of each result's runs get a thin line, as in the paper's Figure 3. By default
+        100 for a lone result without `ax`, and otherwise none.
     """
     names, found = zip(*named(results, labels), strict=True)
     regrets = [result.regret(tau, target) for result in found]
+    lone = ax is None and len(found) == 1
+    runs = (100 if lone else 0) if runs is None else checks.whole("runs", runs, 0)
     drawn, panel = over_time(list(map(curve, found, regrets, names)), "cumulative regret", ax, log)
+    shades = named_colours(panel)[-len(found) :]
     mark_stages(panel, *found)
+    for result, values, shade in zip(found, regrets, shades, strict=True):
+        for run in values[:runs]:
+            panel.plot(result.checkpoints, run, color=shade, alpha=0.16, lw=0.6, zorder=1)
     if ax is not None:
         return drawn
     targets = dict.fromkeys(result.target_name(target) for result in found)
     title(panel, f"τ = {tau:g}; target: {' / '.join(targets)}")
-    if len(found) == 1:
-        runs, shade = regrets[0][:100], panel.lines[0].get_color()
-        panel.plot(found[0].checkpoints, runs.T, color=shade, alpha=0.16, lw=0.6, zorder=1)
+    if runs:
         panel.axhline(0, color="black", lw=0.6)
-        drawn.data = drawn.data.join(pd.DataFrame(runs.T).add_prefix("run "))
+        thin = pd.concat([pd.DataFrame(values[:runs].T) for values in regrets], ignore_index=True)
+        drawn.data = drawn.data.join(thin.add_prefix("run "))
     return drawn
 
 
@@ -183,7 +203,7 @@ def fairness(*results: Results, tau: float, labels: Labels = None, ax: Axes | No
             _draw_shares(ax, share, name, shades[name], slot, len(names))
         _mark_players(ax, *found)
         name_axes(ax, "", y)
-        ax.legend(fontsize=9, markerscale=3, edgecolor="none")
+        legend(ax, markerscale=3)
         return ax
     picture, panels = canvas(data, 1 + 2.8 * len(found), 3.2, 1, len(found), sharey=True)
     shades = colours(names)

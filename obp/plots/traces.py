@@ -53,6 +53,7 @@ def trace_choices(data: pd.DataFrame, tau: float, printed: float | None = None) 
     for ax, (polarity, part) in zip(panels, data.groupby("polarity", sort=False), strict=False):
         draw_dots(ax, part.assign(policy="obp-ucb"), f"obp-ucb over single-ucb (%), τ = {tau:g}")
         ax.set_yticks(range(len(part)), part["channels"])
+        ax.grid(alpha=0.25)
         title(ax, f"polarity {polarity}")
         if printed is not None:
             ax.axvline(printed, color="black", lw=0.8, ls=":")

@@ -12,7 +12,7 @@ from obp.basics.stats import interval
 from obp.engine.replays import Replay
 from obp.paper.tables import DESCRIBED, DIFFERS, OTHER
 from obp.plots.charts import curve, draw_lines
-from obp.plots.picture import SPARE, Picture, canvas, colour, log_scale, title
+from obp.plots.picture import SPARE, Picture, canvas, colour, title
 from obp.theory import bounds
 
 
@@ -37,6 +37,7 @@ def against_bounds(runs: Mapping[str, Any]) -> Picture:
         for ax in above, below:
             draw_lines(ax, data, "round")
             ax.legend([], frameon=False)
+            ax.grid(alpha=0.25)
         title(above, f"{data['policy'][0]}\nv. {data['target'][0]}")
         above.set_xticks([0, data["round"].max() // 2, data["round"].max()])
         above.xaxis.set_major_formatter(EngFormatter(sep=""))
@@ -45,8 +46,7 @@ def against_bounds(runs: Mapping[str, Any]) -> Picture:
             *below.plot(data["round"], data["bound"], color="black", ls="--"),
             *below.plot(data["round"], data["ceiling"], color="0.5", ls=":"),
         ]
-        log_scale(below, "x")
-        log_scale(below, "y")
+        below.set(xscale="log", yscale="log")
         below.set_ylim(0.1, 3 * max(highest, 1))
         below.set_xlabel("round, log scale")
     panels[0].set_ylabel("cumulative regret\n(linear growth is a straight slope)")
@@ -87,6 +87,7 @@ def misplaced(replays: Sequence[Replay], means: Sequence[float]) -> Picture:
     labels = [f"{replays[0].policy}: mean, and each run", "Lemma B.1's bound"]
     right.legend([right.lines[0], ruled], labels, frameon=False, fontsize=9)
     right.set_ylabel("such rounds so far")
+    right.grid(alpha=0.25)
     title(right, f"Arm {count} stands in place {count - 1}")
     for ax in left, right:
         ax.xaxis.set(major_locator=MaxNLocator(4), major_formatter=_commas())

@@ -136,3 +136,58 @@ def test_bad_input_is_refused_before_anything_is_drawn(plot, ax):
     with pytest.raises(TypeError, match="one matplotlib Axes"):
         plot(team(), ax=Figure().subplots(2))
     assert not ax.lines
+
+
+def rows_of_dots(ax):
+    rows = dict(zip(ax.get_yticks(), (t.get_text() for t in ax.get_yticklabels()), strict=True))
+    dots = ax.get_legend_handles_labels()[0]
+    return [(dot.get_label(), rows[dot.get_ydata()[0]]) for dot in dots]
+
+
+def test_each_dot_stands_in_its_own_row_on_shared_axes():
+    left, right = Figure().subplots(1, 2, sharey=True)
+    plots.rewards([team()] * 2, labels=["a", "1"], tau=0.1, ax=left)
+    plots.rewards([team()] * 3, labels=["c", "1", "a"], tau=0.1, ax=right)
+    right.tick_params(labelleft=True)
+    assert rows_of_dots(left) + rows_of_dots(right) == [(name, name) for name in "a1c1a"]
+    assert left.get_ylim() == (2.5, -0.5)
+
+
+def test_a_users_error_bars_are_no_rows_but_a_users_category_is_one(ax):
+    ax.errorbar([50], ["published"], xerr=[5], capsize=3)
+    plots.rewards([team()] * 2, labels=["a", "a"], tau=0.1, ax=ax)
+    assert [tick.get_text().strip() for tick in ax.get_yticklabels()] == ["published", "a", "a"]
+    assert [dot.get_ydata()[0] for dot in ax.get_legend_handles_labels()[0]] == [1, 2]
+
+
+def test_no_two_ticks_of_a_log_axis_read_alike(ax):
+    plots.regret(team(), tau=0.1, log="x", ax=ax)
+    ax.set_xticks([1000, 2000, 3000])
+    labels = [tick.get_text() for tick in ax.get_xticklabels() if tick.get_text()]
+    assert ax.get_xscale() == "log" and labels and len(set(labels)) == len(labels)
+
+
+@pytest.mark.parametrize("log", [True, None, "z", "log", "X", 1])
+def test_a_bad_log_is_refused_before_anything_is_drawn(log, ax):
+    with pytest.raises(ValueError, match=r'log must .*"x", "y" or "xy"'):
+        plots.regret(team(), tau=0.1, log=log, ax=ax)
+    assert not ax.lines
+
+
+@each_plot
+def test_the_users_grid_and_legend_title_stay(plot, ax):
+    ax.plot([0, 1], [0, 1], label="theory")
+    ax.legend(title="mine")
+    plot(team(), ax=ax)
+    assert ax.get_legend().get_title().get_text() == "mine"
+    assert not any(line.get_visible() for line in ax.get_xgridlines() + ax.get_ygridlines())
+
+
+def test_runs_get_thin_lines_in_their_results_colour(ax):
+    pair = team(), team("c-mp-obp")
+    plots.regret(pair, tau=0.1, runs=3, ax=ax)
+    thin = [(line.get_color(), line.get_ydata().tolist()) for line in ax.lines[2:]]
+    assert thin == [(COLOURS[r.policy], run) for r in pair for run in r.regret(0.1)[:3].tolist()]
+    data = plots.regret(pair, tau=0.1, runs=2).data
+    assert data["run 1"].tolist() == [x for result in pair for x in result.regret(0.1)[1]]
+    assert "run 0" not in plots.regret(team(), tau=0.1, runs=0).data
