@@ -29,7 +29,8 @@ def uniform(key: np.ndarray, low: float, high: float) -> float:
 @compiled
 def integer(key: np.ndarray, low: int, high: int) -> Any:
     """From `low` to `high` - 1."""
-    count = high - low
+    low = int(low)
+    count = int(high) - low
     if count < 1:
         raise ValueError("there is nothing to draw from")
     drawn = np.int64(_next(key) >> 16)  # 48 bits
@@ -73,7 +74,12 @@ def beta(key: np.ndarray, a: float, b: float) -> float:
     if not (0 < a < math.inf and 0 < b < math.inf):
         raise ValueError("beta needs two positive numbers")
     first = _gamma(key, a)
-    return first / (first + _gamma(key, b))
+    total = first + _gamma(key, b)
+    if total > 0:
+        return first / total
+    # Both are too small for a float. Below any bound, their logarithms are still exponential.
+    log_odds = (math.log(1 - fraction(key)) * (b / a) - math.log(1 - fraction(key))) / b
+    return (1 + math.tanh(log_odds / 2)) / 2
 
 
 @compiled

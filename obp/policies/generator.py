@@ -55,6 +55,10 @@ class Random(NamedTuple):
         _shuffle(self.key, items)
         return items
 
+    def __getattr__(self, name: str) -> Any:
+        methods = [key for key, value in vars(Random).items() if callable(value) and key[0] != "_"]
+        raise AttributeError(f"me.rng has no {name}; it has: {', '.join(methods)}")
+
 
 def _elementwise(draw: Callable[..., Any], kind: type) -> Callable[..., Any]:
     """`draw(key, a, b)`, for an `a`, `b` and `size` that are broadcast as in NumPy."""

@@ -84,11 +84,13 @@ def d_mp_overflow(
     my.reach = min(my.reach + 1 / patience, me.M - 1)
     my.trust = min(my.trust + 1 / probation, max_trust)
 
+    free = np.zeros(me.M + 1, np.int64)  # the next free step for each block, nearest first
     for k in range(me.K):
         away[k] = (k - my.seat - t) % me.M  # how many blocks from home arm k lies in this round
-    ranking, length = obp.rank(me, index(me, t)), 0
-    for blocks in range(int(my.reach) + 1):
-        for arm in obp.only(me, ranking, away, blocks):
-            arms[length] = arm
-            length += 1
-    return arms[:length]
+        free[away[k] + 1] += 1
+    for blocks in range(me.M):
+        free[blocks + 1] += free[blocks]
+    for arm in obp.rank(me, index(me, t)):
+        arms[free[away[arm]]] = arm
+        free[away[arm]] += 1
+    return arms[: free[int(my.reach)]]

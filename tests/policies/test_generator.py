@@ -18,7 +18,7 @@ uniform(); uniform(2, 3); uniform(P, 1); uniform(high=[1, 2], size=(3, 2))
 normal(); normal(P); normal(0, P); normal(0, 1, 4); normal(P[:, None], P); normal(scale=2, size=1)
 beta(1, 2); beta(P + 1, 2); beta(1, 1, (2, 2))
 integers(3); integers(1, 3, 5); integers([2, 3]); integers(0, [2, 3], endpoint=True)
-integers(3, size=0)
+integers(3, size=0); integers(3.0); integers(1.0, 3.0, 2); integers(np.array([2.0, 3.0]))
 choice(4); choice(P); choice([5, 6]); choice(4, p=P); choice(4, 3, False, P); choice(P, (2, 3))
 choice(np.eye(3)); choice(np.eye(3), 2); choice(range(3), 2); choice((1, 2), size=2, replace=False)
 permutation(4); permutation(P); permutation([3, 1]); permutation(np.eye(3)); permutation(range(3))
@@ -107,3 +107,12 @@ def test_compiled_it_draws_the_same_numbers():
 
     first = obp.simulate(everyday, [0.5] * 4, rounds=60, runs=1).replay().lists[:, 0, 0]
     assert set(first) == {0, 1, 2, 3}
+
+
+@pytest.mark.parametrize(("a", "b"), [(1e-3, 1e-3), (1e-4, 3e-4), (1e-300, 4e-300)])
+def test_beta_with_tiny_arguments_has_its_distribution(a, b, rng):
+    drawn = rng.beta(a, b, 20_000)
+    assert ((drawn >= 0) & (drawn <= 1)).all()
+    for x in 1e-9, 0.5, 1 - 1e-9:  # as a and b vanish, it is a coin with the chance a / (a + b)
+        chance = stats.beta.cdf(x, a, b) if a > 1e-9 else b / (a + b)
+        assert stats.binomtest(int((drawn <= x).sum()), len(drawn), chance).pvalue > 1e-3
