@@ -11,7 +11,7 @@ from obp.arms import Bernoulli, Trace
 from obp.basics import checks
 from obp.basics.resources import resource
 from obp.basics.stats import Estimate
-from obp.engine.settings import PAPER_ROUNDS
+from obp.engine.settings import PAPER_ROUNDS, Settings
 from obp.paper.dataset import Found
 from obp.results import Result, improvement
 
@@ -76,6 +76,15 @@ def least_available(found: Found, count: int = 9) -> Found:
     return found.select(sorted(np.argsort(found.trace.means, kind="stable")[:count]))
 
 
+def _as_in_the_paper(side: Settings, policy: str, found: Found | None) -> bool:
+    if found is None:
+        papers_arms = repr(side.arms) == repr(ARMS)
+    else:
+        papers_arms = found.kind == "measured" and isinstance(side.arms, Trace)
+    setting = side.rounds, side.players, side.looks, side.present, side.form.shown()
+    return papers_arms and setting == (PAPER_ROUNDS, PLAYERS.get(policy), None, None, [])
+
+
 def cells(
     ours: Result,
     single: Result,
@@ -92,8 +101,8 @@ def cells(
     found: the trace that they ran on, if any. The columns are then those ending in "-real".
     policy: the paper's algorithm that `ours` stands for, if it has another name.
 
-    `printed` is filled in only in the paper's own setting. `ours` is empty where the lists are too
-    long for τ.
+    `printed` is filled in only if all three ran in the paper's own setting, with no other index,
+    order or parameter. `ours` is empty where the lists are too long for τ.
     """
     s, policy = ours.settings, policy or ours.policy
     taus = [checks.tau(tau) for tau in taus]
@@ -105,9 +114,7 @@ def cells(
     rules = {side.collisions for side in sides if side.form.distributed}
     if len(rules) > 1 or len({side.players for side in sides}) > 1:
         raise ValueError("both sides of a comparison need the same players and collision rule")
-    papers_arms = repr(s.arms) == repr(ARMS) if found is None else found.kind == "measured"
-    setting = s.rounds, s.players, s.looks, s.present
-    comparable = papers_arms and setting == (PAPER_ROUNDS, PLAYERS.get(policy), None, None)
+    comparable = all(_as_in_the_paper(side, policy, found) for side in sides)
     values = printed().set_index(["policy", "column", "tau"])["printed"] if comparable else {}
     columns = ("single-opt", "random") if found is None else ("single-real", "random-real")
     rows = []

@@ -37,3 +37,18 @@ def test_unlike_sides_are_refused():
         paper.cells(ours, single, results(rounds=50, collisions="share")[2], [0.1])
     with pytest.raises(ValueError, match="one-look baseline"):
         paper.cells(ours, random, single, [0.1])
+
+
+@pytest.mark.parametrize(
+    ("side", "change"),
+    [
+        (0, {"index": "mean"}),
+        (2, {"looks": 1}),
+        (2, {"present": {1: [0, 1, 2], 9: [0]}}),
+        (1, {"arms": obp.Markov.uniform(9, 0.5, correlation=0.9)}),
+    ],
+)
+def test_nothing_is_printed_if_any_one_side_has_another_setting(side, change):
+    sides = results()
+    (sides[side],) = results([NAMES[side]], **change)
+    assert paper.cells(*sides, [0.1])["printed"].isna().all()
