@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,6 @@ import release
 
 import obp
 from obp import small
-from obp.engine.opinion import second_opinion
 from obp.engine.program import program_of
 from obp.engine.settings import settings
 
@@ -217,10 +217,10 @@ def waits():
             print(f"the README's first answer, {state}: {took:.1f} s")
     own = obp.policy(lambda me, t: obp.rank(me, me.mean + np.sqrt(2 * np.log(t) / me.n)))
     print(f"compiling a policy of your own: {seconds(obp.simulate, own, MEANS, 3, 1, 1):.1f} s")
-    for players in 1, 3:
-        checked = settings(own, MEANS, players)
-        took = seconds(second_opinion, checked, program_of(checked))
-        print(f"its second opinion, M = {players}: {took:.2f} s")
+    for policy, players in product((with_helpers, with_numpy), (1, 3)):
+        obp.simulate(policy, MEANS, players, 1, 1)
+        took = min(seconds(program_of, settings(policy, MEANS, players)) for _ in range(3))
+        print(f"checking {policy}, M = {players}: {took:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "trace.csv"
         for rows in 100_000, 1_000_000:

@@ -9,12 +9,12 @@ import cloudpickle
 import numpy as np
 
 from obp.arms import Bernoulli
-from obp.basics import checks
-from obp.engine import interpreted
+from obp.basics import checks, portable
 from obp.engine.batch import Batch
-from obp.engine.program import program_of
+from obp.engine.program import check_round, program_of
 from obp.engine.rules import record
 from obp.engine.settings import settings
+from obp.engine.state import wire
 from obp.policies.generator import Random
 from obp.policies.learner import MEAN, SEEN, WINS, N
 
@@ -50,6 +50,7 @@ class Agent:
         if self._lists is None and not self.n.all():
             self._lists = self._unseen_first()
         elif self._lists is None:
+            check_round(batch, self.t)
             batch.choose(self.t)
             batch.program.notices.give()
             self._lists = [row[row >= 0].tolist() for row in batch.lists[0, batch.stage.present]]
@@ -71,6 +72,7 @@ class Agent:
             raise RuntimeError("call choose() before each update()")
         batch, looks = self._batch, self._checked(seen, collided)
         self._warn_of_gaps([arm for arm, _ in looks], self._lists)
+        policy_chose = self.n.all()  # and not `_unseen_first`
         for arm, available in looks:
             record(self._facts, arm, available, self.t)
         for m, arms in zip(batch.stage.present, self._lists, strict=True):
@@ -80,7 +82,7 @@ class Agent:
             turn.step, turn.arm = len(mine), mine[-1][0] if played else -1
             turn.played, turn.collided = played, collided
         self._lists, self.t = None, self.t + 1
-        if batch.settings.is_class:
+        if batch.settings.is_class and policy_chose:
             batch.instances[0][self._player].update(looks, bool(collided))
 
     def _warn_of_gaps(self, seen: list[int], lists: list[list[int]]) -> None:
@@ -116,19 +118,21 @@ class Agent:
         batch = self._batch
         rest = {name: value for name, value in vars(self).items() if name != "_batch"}
         arrays = batch.minds._asdict(), batch.games.turns
-        return cloudpickle.dumps((batch.settings, batch.runs, *arrays, batch.instances, rest))
+        instances = vars(batch).get("instances")  # None until their first round
+        return cloudpickle.dumps((batch.settings, batch.runs, *arrays, instances, rest))
 
     def __setstate__(self, state: bytes) -> None:
-        chosen, runs, minds, turns, instances, rest = cloudpickle.loads(state)
-        batch = self._batch = Batch(chosen, program_of(chosen), runs)
+        chosen, runs, minds, turns, instances, rest = portable.loads(state)
+        batch = self._batch = Batch(chosen, program_of(chosen, trusted=True), runs)
         if "ranking" not in minds:  # an earlier format has it as a row of "arms"
             minds["ranking"] = minds["arms"][:, :, 0]
         for name, array in batch.minds._asdict().items():
             for entry in array.dtype.names or [...]:  # by name: a stored note may be needed no more
                 np.asarray(array)[entry] = minds[name][entry]
         batch.games.turns[:] = turns
-        batch.instances = instances
-        interpreted.wire(instances, batch.minds)
+        if instances:
+            batch.instances = instances
+            wire(instances, batch.minds)
         vars(self).update(rest)
 
     def __repr__(self) -> str:
@@ -174,7 +178,7 @@ def agent(
         raise ValueError(f"first_look must hold true or false for each of {len(model)} arms")
     present = list(range(chosen.players)) if chosen.form.central else [player]
     chosen = replace(chosen, present={1: present})
-    batch = Batch(chosen, program_of(chosen), range(run, run + 1))
+    batch = Batch(chosen, program_of(chosen, trusted=True), range(run, run + 1))
     facts = batch.minds.facts[0, player]
     facts[N] = 0 if first_look is None else 1
     facts[[WINS, MEAN, SEEN]] = 0 if first_look is None else first_look

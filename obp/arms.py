@@ -1,14 +1,18 @@
 """Arm models: what is available in each round of each run."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from obp.basics import checks, draws
 from obp.basics.draws import happens
+from obp.basics.portable import Unopened
 from obp.compiler import kernel
 
 
@@ -269,14 +273,16 @@ class Changing(Arms):
     def stages(self) -> dict[int, Arms]:
         return dict(self._stages)
 
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [t - 1 for t in self._stages]
+
     def _spans(self, rounds: range) -> list[tuple[range, Arms]]:
         """These rounds, counted from 0, cut where the stage changes."""
-        starts = [t - 1 for t in self._stages]
-        stops = [*starts[1:], rounds.stop]
+        first, last = (bisect_right(self._starts, t) - 1 for t in (rounds.start, rounds.stop - 1))
         return [
-            (span, stage)
-            for start, stop, stage in zip(starts, stops, self._stages.values(), strict=True)
-            if (span := range(max(start, rounds.start), min(stop, rounds.stop)))
+            (range(max(start, rounds.start), stop), self._stages[start + 1])
+            for start, stop in pairwise([*self._starts[first : last + 1], rounds.stop])
         ]
 
     def run_means(self, seed: int, runs: range) -> np.ndarray:
@@ -304,6 +310,8 @@ class Changing(Arms):
 
 def stages_of(arms: Arms) -> dict[int, Arms]:
     """The model in force from each round on. A user's own arms may use any name for themselves."""
+    if isinstance(arms, Unopened) and arms.holds(Changing.__name__):
+        arms.refuse()
     return arms.stages if isinstance(arms, Changing) else {1: arms}
 
 

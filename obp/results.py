@@ -1,12 +1,14 @@
 """What a simulation found, priced at any τ afterwards."""
 
-from typing import TYPE_CHECKING
+import warnings
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from obp.arms import stages_of
 from obp.basics import checks
+from obp.basics.portable import Unopened
 from obp.basics.stats import Estimate, percent_gain
 from obp.engine.batch import Tally
 from obp.engine.replays import Replay, record_run
@@ -42,6 +44,26 @@ class Result:
         self.collisions = tally.history[:, :, COLLIDED]  # cumulative; each collider counts once
         self._history = tally.history
         self._target = settings.form.order or settings.form.target
+        self._describe()
+
+    def _describe(self) -> None:
+        """Note what the policy's code tells, since a stored result may have to do without it."""
+        settings = self.settings
+        unknown = isinstance(settings.policy, Unopened)
+        name, changed = (
+            (self.policy, []) if unknown else (settings.form.__name__, settings.form.shown())
+        )
+        if settings.collisions != "zero":
+            changed.append(settings.collisions)
+        if settings.looks is not None:
+            changed.append(f"looks={settings.looks}")
+        self._label = labelled(name, changed)
+        self._can_collide = bool(self.collisions.any()) if unknown else settings.learners > 1
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_label" not in state:
+            self._describe()
 
     @property
     def target(self) -> str:
@@ -55,13 +77,7 @@ class Result:
     @property
     def label(self) -> str:
         """The policy's name, with any option that is not its default."""
-        settings = self.settings
-        changed = settings.form.shown()
-        if settings.collisions != "zero":
-            changed.append(settings.collisions)
-        if settings.looks is not None:
-            changed.append(f"looks={settings.looks}")
-        return labelled(settings.form.__name__, changed)
+        return self._label
 
     def reward_per_player(self, tau: float) -> np.ndarray:
         """Each player's total reward: (runs, M)."""
@@ -127,13 +143,30 @@ class Result:
                 "regret": self.regret(tau)[:, kept].ravel(),
                 "target": self.target,
                 "collided": self.collisions[:, kept].ravel().astype(int),
+                "label": self.label,
             }
         )
 
     def replay(self, run: int = 0, rounds: int | None = None) -> Replay:
-        """Play one of these runs again, keeping every round (or the first `rounds`)."""
+        """Play one of these runs again, keeping every round (or the first `rounds`).
+
+        It warns if the run comes out otherwise than it was recorded.
+        """
         rounds = self.rounds if rounds is None else checks.whole("rounds", rounds, 1, self.rounds)
-        return record_run(self.settings, checks.whole("run", run, 0, self.runs - 1), rounds)
+        run = checks.whole("run", run, 0, self.runs - 1)
+        replay, history = record_run(self.settings, run, rounds)
+        alike = np.isclose(history, self._history[run], 1e-9, 1e-9).all(axis=1)
+        if rounds == self.rounds:
+            alike[-1] &= _unpadded(replay.lists[-1]) == _unpadded(self.lists[run])
+        differing = self.checkpoints[~alike & (self.checkpoints <= rounds)]
+        if len(differing):
+            warnings.warn(
+                f"this replay is not the run that was recorded: by round {differing[0]:,} they "
+                f"differ. Has a global of {self.policy} or of its arms changed, or do they draw "
+                "random numbers that the seed does not set?",
+                stacklevel=2,
+            )
+        return replay
 
     def __repr__(self) -> str:
         return (
@@ -141,6 +174,10 @@ class Result:
             f"rounds={self.rounds}, runs={self.runs}, seed={self.settings.seed}, "
             f"target={self.target!r})"
         )
+
+
+def _unpadded(lists: np.ndarray) -> list[list[int]]:
+    return [row[row >= 0].tolist() for row in lists]
 
 
 def improvement(
@@ -191,6 +228,13 @@ def _check_pair(result: Result, baseline: Result) -> None:
     same_means = steady and np.array_equal(result.means, baseline.means)
     if not same_means and _long_run_means(result) != _long_run_means(baseline):
         raise ValueError("a paired comparison needs the same arms for result and baseline")
+    ours, theirs = result.settings.collisions, baseline.settings.collisions
+    if ours != theirs and result._can_collide and baseline._can_collide:
+        warnings.warn(
+            f"{result.policy} ran under the collision rule {ours!r}, and {baseline.policy} under "
+            f"{theirs!r}, so the gain includes the rule's. If you mean that, compare their rewards",
+            stacklevel=3,
+        )
 
 
 def _long_run_means(result: Result) -> dict[int, list[list[float]]]:

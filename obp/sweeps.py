@@ -107,7 +107,8 @@ def sweep(
             for (label, planned), tally in zip(jobs, tallies, strict=True):
                 about = {"arms": [label] * planned.runs} | _about(planned, named)
                 result = Result(planned, tally)
-                finished.append([result.to_frame(tau).assign(**about) for tau in taus])
+                frames = [result.to_frame(tau).drop(columns="label") for tau in taus]
+                finished.append([frame.assign(**about) for frame in frames])
     except BaseException as error:  # Ctrl-C too
         error.finished = _table(finished, named)  # type: ignore[attr-defined]
         error.add_note(

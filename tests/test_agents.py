@@ -1,6 +1,8 @@
 """A learner outside the simulator."""
 
+import io
 import pickle
+from contextlib import redirect_stdout
 
 import numpy as np
 import pytest
@@ -84,3 +86,26 @@ def test_it_warns_once_if_told_only_of_the_arm_played(policy, players):
         for _ in range(3):
             agent.update([(np.ravel(agent.choose())[-1], True)])
     assert len(notices) == 1 and agent.n.sum() == 8
+
+
+@pytest.mark.parametrize("kind", [obp.Player, obp.Controller])
+def test_a_class_is_called_in_the_simulators_order_and_starts_from_a_look_at_each_arm(kind):
+    class Telling(kind):
+        def start(self):
+            print("start", self.n.min() > 0)
+
+        def choose(self, t):
+            print("choose")
+            return [0] if kind is obp.Player else [[0]]
+
+        def update(self, seen, collided):
+            print("update")
+
+    radio = obp.agent(Telling, 2)
+    with redirect_stdout(io.StringIO()) as simulated:
+        obp.simulate(Telling, [0.5, 0.5], rounds=2, runs=1)
+    with redirect_stdout(io.StringIO()) as driven:
+        for _ in range(4):  # the first two rounds look at the unseen arms
+            radio = pickle.loads(pickle.dumps(radio))
+            radio.update([(int(np.ravel(radio.choose())[0]), True)])
+    assert driven.getvalue() == simulated.getvalue() == "start True\n" + 2 * "choose\nupdate\n"

@@ -51,3 +51,16 @@ def test_results_need_a_tau_and_each_other(pair):
         obp.improvement(*pair)
     with pytest.raises(TypeError, match=r"pass baseline.reward\(tau\)"):
         obp.improvement(np.ones(6), pair[1], 0.1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_it_warns_where_both_sides_can_collide_under_different_rules():
+    def played(policy, rule, players=2):
+        return obp.simulate(policy, [0.6, 0.5, 0.4], players, 50, 3, collisions=rule)
+
+    ours = played("d-mp-obp", "share")
+    with pytest.warns(match="rule 'share', and random-independent under 'zero'"):
+        obp.improvement(ours, played("random-independent", "zero"), 0.1)
+    obp.improvement(ours, played("random-independent", "share"), 0.1)
+    obp.improvement(ours, played("c-mp-obp", "zero"), 0.1)
+    obp.improvement(ours, played("d-mp-obp", "zero", players=1), 0.1)

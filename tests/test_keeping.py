@@ -1,15 +1,18 @@
 """Nothing is lost: a sweep's finished rows, its columns, and a saved result."""
 
+import copy
 import pickle
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import obp
+from obp.basics import portable
 
 MEANS, SMALL = [0.2, 0.7], {"rounds": 20, "runs": 2}
 ARM = 0
@@ -111,3 +114,108 @@ def test_loading_a_result_leaves_its_class_following_the_globals(monkeypatch):
     pickle.loads(pickle.dumps(obp.simulate(Fixed, MEANS, **SMALL)))
     monkeypatch.setitem(globals(), "ARM", 1)
     assert obp.simulate(Fixed, MEANS, **SMALL).lists.ravel().tolist() == [1, 1]
+
+
+class Steady(obp.Arms):
+    names, free = ("a", "b"), np.array([True, False])
+
+    def run_means(self, seed, runs):
+        return np.tile(self.free * 1.0, (len(runs), 1))
+
+    def block(self, seed, runs, rounds, last):
+        return np.tile(self.free, (len(runs), len(rounds), 1))
+
+
+def test_no_copy_alters_a_live_class_and_each_replays_as_it_was_saved(monkeypatch):
+    class Fixed(obp.Player):
+        def choose(self, t):
+            return [ARM]
+
+    result, agent = obp.simulate(Fixed, Steady(), **SMALL), obp.agent(Fixed, 2, first_look=[1, 1])
+    agent.choose()
+    stored, deep = pickle.dumps((result, agent)), copy.deepcopy(result)
+    monkeypatch.setattr(Steady, "free", np.array([False, True]))
+    loaded, _ = pickle.loads(stored)
+    monkeypatch.setitem(globals(), "ARM", 1)
+    now = obp.simulate(Fixed, Steady(), **SMALL).replay()
+    assert (now.states[0].tolist(), now.played[0, 0]) == ([False, True], 1)
+    for then in loaded.replay(), deep.replay():
+        assert (then.states[0].tolist(), then.played[0, 0]) == ([True, False], 0)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("means", "rounds"), [([1, 0], None), ([1, 0], 3), ([0.5, 0.5], None)])
+def test_a_replay_that_is_not_the_recorded_run_warns(means, rounds, monkeypatch):
+    class Fixed(obp.Player):
+        def choose(self, t):
+            return [ARM]
+
+    result = obp.simulate(Fixed, means, **SMALL)
+    result.replay(1, rounds)
+    monkeypatch.setitem(globals(), "ARM", 1)
+    with pytest.warns(match="not the run that was recorded"):
+        result.replay(1, rounds)
+
+
+CACHED = """
+import functools, pickle, obp
+
+@functools.cache
+def last(count):
+    return count - 1
+
+class Helped(obp.Player):
+    def choose(self, t):
+        return [last(self.K)]
+
+class Coins(obp.Bernoulli):
+    def run_means(self, seed, runs):
+        return super().run_means(seed, runs) * last(2)
+
+results = [
+    obp.simulate(Helped, Coins([0.2, 0.7]), 2, 20, 2, collisions="share"),
+    obp.simulate("obp-ucb", [0.2, 0.7], 1, 20, 2, index=lambda mean, n, t: last(2) * mean),
+    obp.simulate("obp-ucb", obp.Changing({1: [0.7, 0.2], 9: Coins([0.2, 0.7])}), 1, 20, 2),
+]
+with open("saved.pickle", "wb") as file:
+    pickle.dump([(result, result.to_frame(0.1), repr(result)) for result in results], file)
+"""
+
+
+def test_a_result_whose_code_does_not_load_is_priced_and_saved_again_whole(tmp_path, monkeypatch):
+    subprocess.run([sys.executable, "-c", CACHED], cwd=tmp_path, check=True)
+    saved = pickle.loads((tmp_path / "saved.pickle").read_bytes())
+    for result, table, text in saved:
+        assert repr(result) == text and result.reward(0.1).tolist() == table["reward"].tolist()
+        with pytest.raises(RuntimeError, match=r"did not load \(AttributeError.*'last'"):
+            result.replay()
+    assert all(result.to_frame(0.1).equals(table) for result, table, _ in saved[:2])
+    with pytest.raises(RuntimeError, match="did not load"):  # it needs each stage's means
+        saved[2][0].regret(0.1)
+    again = pickle.dumps(saved)
+    monkeypatch.setattr(sys.modules["__main__"], "last", lambda count: count - 1, raising=False)
+    for result, table, _ in pickle.loads(again):
+        assert result.replay().rewards(0.1).sum() == pytest.approx(table["reward"][0])
+
+
+def test_another_pythons_bytecode_is_never_run(monkeypatch):
+    own, built_in = (
+        obp.simulate("random", Steady(), **SMALL),
+        obp.simulate("random", MEANS, **SMALL),
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(portable, "PYTHON", "cpython-399")
+        stored = pickle.dumps((own, built_in))
+    loaded, other = pickle.loads(stored)
+    assert loaded.to_frame(0.1).equals(own.to_frame(0.1))
+    with pytest.raises(RuntimeError, match="bytecode for cpython-399"):
+        loaded.replay()
+    assert other.replay().lists.tolist() == built_in.replay().lists.tolist()
+
+
+def test_a_table_tells_variants_apart():
+    options = {}, {"index": "mean"}, {"looks": 1}, {"collisions": "share"}
+    tables = [obp.simulate("d-mp-obp", MEANS, 2, **SMALL, **each).to_frame(0.1) for each in options]
+    table = pd.concat(tables)
+    assert set(table["policy"]) == {"d-mp-obp"} and table["label"].nunique() == 4
+    assert " ".join(table) == "policy tau run round reward regret target collided label"

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tomllib
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pandas as pd
@@ -127,9 +128,22 @@ def test_each_folder_uses_only_those_above_it_in_the_architecture():
     assert upwards == {(file, "obp.legacy.aliases") for file in served}
 
 
+def test_the_engines_files_import_each_other_in_no_circle():
+    files = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in (ROOT / "obp" / "engine").glob("**/*.py")
+    }
+    uses = {
+        module: {name if name in files else name.rpartition(".")[0] for name in imports_of(path)}
+        for module, path in files.items()
+    }
+    order = list(TopologicalSorter(uses).static_order())  # raises if there is a circle
+    assert order.index("obp.engine.batch") < order.index("obp.engine.program")
+
+
 def test_the_architecture_names_files_that_exist():
     names = re.findall(
-        r"`((?:engine|policies|basics|legacy)/\w+\.py)`", text("docs/architecture.md")
+        r"`((?:engine|policies|basics|legacy)/[\w/]+\.py)`", text("docs/architecture.md")
     )
     assert names and [name for name in names if not (ROOT / "obp" / name).exists()] == []
 

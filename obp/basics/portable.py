@@ -1,23 +1,26 @@
 """Pickles that take the user's own code along, with its globals as they stand."""
 
-import os
+import dis
+import inspect
+import io
+import marshal
+import pickle
 import sys
 import sysconfig
 import threading
-import uuid
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
-from types import ModuleType
-from typing import Any
-from weakref import WeakValueDictionary
+from functools import partial
+from types import CodeType, ModuleType
+from typing import Any, NoReturn
 
 import cloudpickle
 
 from obp.compiler.snapshots import in_library, is_ours
 
 INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib"))
-_SESSION = uuid.uuid4().hex
-_ORIGINALS: WeakValueDictionary[str, Any] = WeakValueDictionary()
+PYTHON = sys.implementation.cache_tag  # such as cpython-311
 _LOCK = threading.RLock()
 _REGISTERED: list[ModuleType] = []  # while a call of `dumps` is under way
 
@@ -35,22 +38,36 @@ def _own_modules() -> list[ModuleType]:
     return [module for module in found if module.__name__ not in already]
 
 
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):  # cloudpickle would drop its file, which errors quote from
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
+def _pickled(value: Any) -> bytes:
+    """A pickle, and after its end the name of this Python."""
+    file = io.BytesIO()
+    _Pickler(file).dump(value)
+    return file.getvalue() + PYTHON.encode()
+
+
 def dumps(value: Any) -> bytes:
     with _LOCK:
         if _REGISTERED:
-            return cloudpickle.dumps(value)
+            return _pickled(value)
         _REGISTERED.extend(_own_modules())
         try:
             for module in _REGISTERED:
                 cloudpickle.register_pickle_by_value(module)
-            return cloudpickle.dumps(value)
+            return _pickled(value)
         except Exception as error:
             cause = f"{type(error).__name__}: {error}"
         finally:
             while _REGISTERED:
                 with suppress(ValueError):  # interrupted before its turn
                     cloudpickle.unregister_pickle_by_value(_REGISTERED.pop())
-    by_name = cloudpickle.dumps(value)
+    by_name = _pickled(value)
     warnings.warn(
         f"one of your modules cannot be pickled ({cause}). Another process will import it, and "
         "will not see globals that you have changed since",
@@ -59,20 +76,94 @@ def dumps(value: Any) -> bytes:
     return by_name
 
 
+def loads(content: bytes) -> Any:
+    """What `dumps` was given. The user's classes in it come back as copies."""
+    return _Unpickler(content).load()
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, content: bytes) -> None:
+        super().__init__(io.BytesIO(content))
+        self.python = content[content.rindex(pickle.STOP) + 1 :].decode()
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if found is marshal.loads and self.python not in ("", PYTHON):
+            raise RuntimeError(f"it is bytecode for {self.python}, and this is {PYTHON}")
+        if not module.startswith("cloudpickle"):
+            return found
+        if name == "_builtin_type":
+            return lambda kind: _checked_code if kind == "CodeType" else found(kind)
+        if name.startswith("_make_skeleton"):
+            return partial(_untracked, found)
+        return found
+
+
+def _untracked(make: Any, *given: Any) -> type:
+    """Told a class's id, cloudpickle would find the live one, and overwrite it with the stored."""
+    arguments = inspect.signature(make).bind(*given).arguments
+    return make(**arguments | {"class_tracker_id": None})
+
+
+def _checked_code(*fields: Any) -> CodeType:
+    """For pickles that do not name their Python. Another's bytecode can crash the interpreter."""
+    opcodes = set(next(field for field in fields if isinstance(field, bytes))[::2])
+    if dis.opmap["RESUME"] not in opcodes or not opcodes <= set(dis.opmap.values()):
+        raise RuntimeError(f"it is bytecode for another Python than this {PYTHON}")
+    return CodeType(*fields)
+
+
+def copied(value: Any) -> Any:
+    """A copy that shares none of the user's globals, or None if it cannot be made."""
+    with warnings.catch_warnings(action="ignore"), suppress(Exception):
+        return loads(dumps(value))
+    return None
+
+
 class Portable:
-    """Pickles as its value would with `dumps`, inside any other pickle."""
+    """Pickles as its value would with `dumps`, inside any other pickle, which it never spoils."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
 
     def __reduce__(self) -> Any:
-        token = f"{_SESSION} {os.getpid()} {uuid.uuid4()}"
-        if isinstance(self.value, type):
-            _ORIGINALS[token] = self.value
-        return _opened, (token, dumps(self.value))
+        if isinstance(self.value, Unopened):
+            return self.value.__reduce__()
+        return opened, (loads, dumps(self.value))
+
+
+def opened(load: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return load(*arguments)
+    except Exception as error:  # loading runs the user's code, which can raise anything
+        return Unopened(load, arguments, f"{type(error).__name__}: {error}")
 
 
 def _opened(token: str, content: bytes) -> Any:
-    """A class that is at home here stays as it is: cloudpickle would freeze its globals."""
-    at_home = token.startswith(f"{_SESSION} {os.getpid()} ")
-    return _ORIGINALS[token] if at_home and token in _ORIGINALS else cloudpickle.loads(content)
+    """Stored pickles name this function."""
+    return opened(loads, content)
+
+
+class Unopened:
+    """Stands for code that cannot be loaded here. It is saved again as it came."""
+
+    def __init__(self, load: Callable[..., Any], arguments: tuple[Any, ...], cause: str) -> None:
+        self.load, self.arguments, self.cause = load, arguments, cause
+
+    def __reduce__(self) -> Any:
+        return opened, (self.load, *self.arguments)
+
+    def __repr__(self) -> str:
+        return "unopened"
+
+    def holds(self, name: str) -> bool:
+        """Whether the pickle has this name in it."""
+        return bytes([len(name)]) + name.encode() in self.arguments[-1]
+
+    def refuse(self, *_: Any) -> NoReturn:
+        raise RuntimeError(
+            f"this needs your stored policy, index or arms, which did not load ({self.cause}). "
+            "Load it where it was saved; a result can be priced anywhere"
+        )
+
+    __call__ = __len__ = run_means = refuse

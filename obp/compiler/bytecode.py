@@ -34,9 +34,18 @@ def _uses(code: CodeType, file: str) -> list[Use]:
     found = []
     for step, following in pairwise(_instructions(code)):
         if step.opcode in dis.hasname or step.opname in ("LOAD_DEREF", "STORE_DEREF"):
-            line = (step.positions and step.positions.lineno) or code.co_firstlineno
-            found.append(Use(step.opname, step.argval, following.argval, line))
+            found.append(Use(step.opname, step.argval, following.argval, _line(step, code)))
     return found
+
+
+def operations(code: CodeType) -> Iterator[tuple[str, int]]:
+    """Each instruction's name, or its operator if it has one, and its line."""
+    for step in _instructions(code):
+        yield step.argrepr if step.opname == "BINARY_OP" else step.opname, _line(step, code)
+
+
+def _line(step: dis.Instruction, code: CodeType) -> int:
+    return (step.positions and step.positions.lineno) or code.co_firstlineno
 
 
 def attributes(code: CodeType) -> list[str]:

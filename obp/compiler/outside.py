@@ -8,7 +8,7 @@ from typing import Any
 
 from obp.compiler import bytecode
 from obp.compiler.binding import Bindable
-from obp.compiler.reasons import SHARED, Uncompilable, is_random
+from obp.compiler.reasons import SHARED, UNSEEDED, Uncompilable, is_random
 from obp.compiler.snapshots import in_library, is_ours
 
 
@@ -26,15 +26,15 @@ class Outside:
                 last = name.rpartition(".")[2]
                 lines = [use.line for use in bytecode.uses(code) if use.name == last]
                 line = lines[0] if lines else code.co_firstlineno
-                return Uncompilable(SHARED.format(name), code, line)
+                return Uncompilable(
+                    UNSEEDED if is_random(value) else SHARED.format(name), code, line
+                )
         return None
 
     def _reached(self) -> Iterator[tuple[CodeType, str, Any]]:
         waiting: list[tuple[Any, str, Any]] = [(None, "", self.function)]
         opened: list[Any] = []
         for code, name, value in waiting:
-            if is_random(value):  # that has a notice of its own
-                continue
             if not isinstance(value, Bindable | FunctionType | ModuleType | type):
                 yield code, name, value
             elif not any(value is each for each in opened):

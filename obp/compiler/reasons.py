@@ -16,6 +16,8 @@ SHARED = (
     "it changes {}, which all runs and players share; declare it with memory=, so that each has "
     "its own, or write a subclass of obp.Player"
 )
+UNSEEDED = "only me.rng follows the seed; it has the usual methods of NumPy's generators"
+FORMATS = "compiled, a number in a text loses its value; give print its parts, as in print('t', t)"
 # Patterns in numba's messages, and what each means. The first that is found counts.
 CAUSES = {
     r"function integers at": "it must return a list or array of integers",
@@ -82,14 +84,21 @@ class Uncompilable(Exception):
 def refuse_unsafe(function: FunctionType) -> None:
     """Refuse what numba might compile, though not with the meaning that it has in Python."""
     code = function.__code__
+    values = bytecode.used_globals(function) | bytecode.nonlocals(function)
+    for operation, line in bytecode.operations(code):
+        if operation.startswith("FORMAT_"):
+            raise Uncompilable(FORMATS, code, line)
     for operation, name, following, line in bytecode.uses(code):
         if operation.endswith(("_ATTR", "_METHOD")) and name in UNCHECKED:
             raise Uncompilable(f"compiled, {name} could pass the end of an array", code, line)
         if operation == "STORE_GLOBAL" or (operation == "STORE_DEREF" and name in code.co_freevars):
             raise Uncompilable(SHARED.format(name), code, line)
-        if operation == "LOAD_GLOBAL" and is_random(function.__globals__.get(name), following):
-            reason = "only me.rng follows the seed; it has the usual methods of NumPy's generators"
-            raise Uncompilable(reason, code, line)
+        if operation == "LOAD_GLOBAL" and name in ("str", "repr", "format") and name not in values:
+            raise Uncompilable(FORMATS, code, line)
+        if operation in ("LOAD_GLOBAL", "LOAD_DEREF") and is_random(values.get(name), following):
+            raise Uncompilable(UNSEEDED, code, line)
+        if name == "random" and (operation.startswith("IMPORT") or following in np.random.__all__):
+            raise Uncompilable(UNSEEDED, code, line)
 
 
 def is_random(value: object, attribute: object = None) -> bool:
@@ -107,13 +116,35 @@ def explained(error: Exception, codes: list[CodeType]) -> Uncompilable:
     text, reason = re.split(COPY, text)[-1], UNKNOWN  # it goes from our loop inwards
     if isinstance(error, AssertionError):  # it has no message
         reason += WHOLE_ARRAY
+    own = _own(codes)
+    written = {name for code in own for name in bytecode.attributes(code)}
+    text = re.sub(  # such a complaint can be about numba's own code for a function
+        r"Unknown attribute '(\w+)'", lambda found: found[0] if found[1] in written else "", text
+    )
     for pattern, cause in CAUSES.items():
         if found := re.search(pattern, text):
             reason = cause.format(*found.groups())
             break
-    own = [code for code in codes if not code.co_filename.startswith((str(PACKAGE), FILE))]
     for file, line in re.findall(r'([^\s"/\\]+)(?:", line | \(|:)(\d+)', text):
         for code in own:
             if Path(code.co_filename).name.endswith(file):
                 return Uncompilable(reason, code, int(line))
     return Uncompilable(reason)
+
+
+def differing(t: int, codes: list[CodeType]) -> Uncompilable:
+    """For a policy that compiles, but does something else than in Python."""
+    reason = f"compiled, it chooses or keeps something else in round {t}. "
+    for code in _own(codes):
+        for use in bytecode.uses(code):
+            if use.name in ("argpartition", "partition"):
+                hint = f"{use.name} leaves its order open; write obp.rank(me, index, count)"
+                return Uncompilable(reason + hint, code, use.line)
+    reason += "We do not know why"
+    if any(name.startswith("**") for code in _own(codes) for name, _ in bytecode.operations(code)):
+        reason += "; look for an integer to a negative or large power, and write 2.0 ** -r"
+    return Uncompilable(reason)
+
+
+def _own(codes: list[CodeType]) -> list[CodeType]:
+    return [code for code in codes if not code.co_filename.startswith((str(PACKAGE), FILE))]

@@ -17,7 +17,7 @@ from numba import extending
 from obp.compiler import bytecode
 from obp.compiler.binding import FILE, Bindable, bound
 from obp.compiler.marks import INLINED, TRUSTED
-from obp.compiler.reasons import Uncompilable, refuse_unsafe
+from obp.compiler.reasons import UNSEEDED, Uncompilable, is_random, refuse_unsafe
 
 LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "scipy", "pandas", "matplotlib"}
 _LOCK = threading.Lock()
@@ -50,7 +50,12 @@ class Snapshot:
 
         used = bytecode.used_globals(function)
         cells = tuple(bytecode.nonlocals(function).values())
-        defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
+        keywords = code.co_varnames[code.co_argcount :][: code.co_kwonlyargcount]
+        # numba has no keyword-only defaults, so these become positional; None fills any gap.
+        defaults = (
+            *(function.__defaults__ or ()),
+            *map((function.__kwdefaults__ or {}).get, keywords),
+        )
         self._open.append(code)
         copies, inside = self._value((tuple(used.values()), cells, defaults), code)
         self._open.pop()
@@ -72,6 +77,8 @@ class Snapshot:
 
     def _value(self, value: Any, code: CodeType) -> tuple[Any, str]:
         """What the copy of `code` gets in place of `value`, and a text that stands for it."""
+        if is_random(value):
+            raise Uncompilable(UNSEEDED)
         if isinstance(value, Bindable):
             value = bound(value)
         if extending.is_jitted(value):

@@ -1,20 +1,37 @@
 """A batch of runs, fed to the loop one block of rounds at a time."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, field
+from types import CodeType
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from obp.basics import draws
 from obp.engine import errors, interpreted, state
+from obp.engine.checking.notices import Notices
 from obp.engine.choosing import Illegal
 from obp.engine.settings import Settings, Stage
 
-if TYPE_CHECKING:
-    from obp.engine.program import Program
-
 BLOCK = 2**20  # arm states per call of the loop: bounds memory and the wait for Ctrl-C
+
+
+@dataclass
+class Program:
+    """One simulation's policy, ready to run. Get it with `program.program_of`."""
+
+    policy: Callable[..., Any]  # the plain function of (me, t)
+    notices: Notices
+    loop: Any = None
+    compiled: bool = False  # whether the policy is part of the loop
+    numbers: list[float] = field(default_factory=list)  # its parameters, if so
+    codes: list[CodeType] = field(default_factory=list)  # and its functions, if it is a user's
+    plain_index: Callable[..., Any] | None = None  # one to work out ahead of each round
+
+    @property
+    def in_python(self) -> bool:
+        """Whether Python has work in every round."""
+        return not self.compiled or self.plain_index is not None
 
 
 class Tally(NamedTuple):
@@ -28,7 +45,7 @@ class Tally(NamedTuple):
 
 
 def run_batch(
-    settings: Settings, program: "Program", runs: range, played: Callable[[int], None] | None = None
+    settings: Settings, program: Program, runs: range, played: Callable[[int], None] | None = None
 ) -> Tally:
     """Simulate these runs. `played` hears of each block of rounds, and may raise to stop."""
     batch = Batch(settings, program, runs)
@@ -41,28 +58,12 @@ def run_batch(
     return Tally(means, batch.games.successes, batch.games.history, batch.lists, longest)
 
 
-class Batch:
-    """Some runs of one simulation, under way. The first `logged` rounds are kept for a replay."""
+class Batch(state.Runs):
+    """Some runs, and the program that plays them."""
 
-    def __init__(self, settings: Settings, program: "Program", runs: range, logged: int = 0):
-        self.settings, self.program, self.runs = settings, program, runs
-        self.minds = state.new_minds(settings, runs)
-        self.games = state.new_games(settings, runs)
-        self.scratch = state.new_scratch(settings, program.numbers)
-        self.log = state.new_log(settings, logged)
-        self.progress = self.scratch.progress[0]
-        self.stage = settings.stages[0]
-
-    @cached_property
-    def instances(self) -> list[list[Any]]:
-        """For a policy that is a class: an instance for each run and learner."""
-        return interpreted.instances(self.settings, self.minds) if self.settings.is_class else []
-
-    @property
-    def lists(self) -> np.ndarray:
-        """The latest lists (runs, M, steps), with -1 for no arm."""
-        lists, lengths = self.games.lists, self.games.lengths
-        return np.where(np.arange(lists.shape[2]) < lengths[:, :, None], lists.astype(int), -1)
+    def __init__(self, settings: Settings, program: Program, runs: range, logged: int = 0):
+        super().__init__(settings, runs, program.numbers, logged)
+        self.program = program
 
     def blocks(self, until: int | None = None) -> Iterator[tuple[np.ndarray, int]]:
         """What there is to play: the states (runs, rounds, K) of each block, and its first t."""
@@ -112,7 +113,7 @@ class Batch:
         if self.program.plain_index:
             interpreted.set_indices(self.program.plain_index, self.minds.facts, t)
         if not self.program.compiled:
-            interpreted.choose_lists(self, t)
+            interpreted.choose_lists(self, self.program.policy, t)
         try:
             self.program.loop(*self.arguments(states, t, plays))
         except Exception as error:
@@ -125,7 +126,7 @@ class Batch:
         if isinstance(error, Illegal):
             return errors.illegal(self.settings, where, ValueError(str(error)))
         try:
-            interpreted.ask(self, run, player, t)
+            interpreted.ask(self, self.program.policy, run, player, t)
         except errors.PolicyError as plainer:  # it knows the line, too
             plainer.__context__ = None
             return plainer

@@ -1,7 +1,6 @@
 """Sending work to other processes, through any `concurrent.futures` executor."""
 
 import os
-import pickle
 import sys
 import uuid
 from concurrent.futures import Executor, Future
@@ -41,10 +40,10 @@ def _fetch(name: str) -> bytes:
     return _dask().get_dataset(name)
 
 
-def _run(task: bytes, arms: bytes | str, runs: range) -> Tally:
-    model = pickle.loads(_fetch(arms) if isinstance(arms, str) else arms)
-    settings = Settings(arms=model, **pickle.loads(task))
-    return run_batch(settings, program_of(settings), runs)
+def _run(task: bytes, arms: bytes | str, runs: range, trusted: bool) -> Tally:
+    model = portable.loads(_fetch(arms) if isinstance(arms, str) else arms)
+    settings = Settings(arms=model, **portable.loads(task))
+    return run_batch(settings, program_of(settings, trusted), runs)
 
 
 class Remote:
@@ -58,11 +57,13 @@ class Remote:
     def workers(self) -> int:
         return self.executor.submit(_threads).result() if self.is_dask else os.cpu_count() or 1
 
-    def submit(self, settings: Settings, batches: list[range]) -> list[Future[Tally]]:
+    def submit(
+        self, settings: Settings, batches: list[range], trusted: bool
+    ) -> list[Future[Tally]]:
         given = {each.name: getattr(settings, each.name) for each in fields(settings)}
         arms = self._send(given.pop("arms"))
         task = portable.dumps(given)
-        return [self.executor.submit(_run, task, arms, runs) for runs in batches]
+        return [self.executor.submit(_run, task, arms, runs, trusted) for runs in batches]
 
     def _send(self, arms: Arms) -> bytes | str:
         if id(arms) not in self._sent:

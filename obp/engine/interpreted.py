@@ -3,33 +3,27 @@
 import math
 from collections.abc import Callable
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from obp.basics import checks
-from obp.compiler import read_only
 from obp.engine import errors
 from obp.engine.choosing import learner
-from obp.engine.settings import Settings
-from obp.engine.state import Minds
-from obp.engine.truncation import watched
+from obp.engine.state import Runs
 from obp.policies.classes import Player
 from obp.policies.form import Index
-from obp.policies.learner import INDEX, MEAN, NO_ARM, WINS, N
-
-if TYPE_CHECKING:
-    from obp.engine.batch import Batch
+from obp.policies.learner import INDEX, MEAN, NO_ARM, N
 
 
-def choose_lists(batch: "Batch", t: int) -> None:
+def choose_lists(batch: Runs, policy: Callable[..., Any], t: int) -> None:
     """Ask every learner who is present, and keep the lists."""
     settings, present, games = batch.settings, batch.stage.present, batch.games
     central, steps = settings.form.central, settings.steps
     for run in range(len(batch.runs)):
         lists = []
         for who in [0] if central else present:
-            chosen = ask(batch, run, who, t)
+            chosen = ask(batch, policy, run, who, t)
             try:
                 rows = len(present) if central else None
                 lists += legal(chosen, len(settings.arms), settings.longest, rows)
@@ -43,7 +37,7 @@ def choose_lists(batch: "Batch", t: int) -> None:
     batch.progress.longest = max(batch.progress.longest, games.lengths.max())
 
 
-def ask(batch: "Batch", run: int, who: int, t: int) -> Any:
+def ask(batch: Runs, policy: Callable[..., Any], run: int, who: int, t: int) -> Any:
     """What one learner of one run chooses."""
     settings = batch.settings
     players = len(batch.stage.present) if settings.form.central else settings.players
@@ -56,7 +50,7 @@ def ask(batch: "Batch", run: int, who: int, t: int) -> Any:
         else:
             last = batch.games.turns[run, who]
         me = learner(batch.minds, batch.scratch, run, who, players, last, copies=True)
-        return batch.program.policy(watched(me, batch.program.notices.add), t)
+        return policy(me, t)
     except Exception as error:
         where = errors.where(settings, batch.runs[run], who, t)
         if settings.is_class:  # the exception keeps its type
@@ -87,31 +81,8 @@ def _unpadded(arms: Any) -> Any:
     return arms
 
 
-# A policy that is a class
-
-
-def instances(settings: Settings, minds: Minds) -> list[list[Any]]:
-    """An instance of the user's class for each run and learner."""
-    kind: Any = settings.policy
-    made = [[kind() for _ in keys] for keys in minds.key]
-    wire(made, minds)
-    for run, who in np.ndindex(minds.new.shape):
-        own = made[run][who]
-        own.K, own.M = len(settings.arms), settings.players
-        own.rng = np.random.default_rng(int(minds.key[run, who, 0]))
-        own.start()
-    return made
-
-
-def wire(made: list[list[Any]], minds: Minds) -> None:
-    """Let the instances see their counts."""
-    for team, facts in zip(made, read_only(minds.facts), strict=False):
-        for own, mine in zip(team, facts, strict=True):
-            own.n, own.wins, own.mean = mine[N], mine[WINS], mine[MEAN]
-
-
-def tell_instances(batch: "Batch") -> None:
-    """Let them hear of the round that has been played."""
+def tell_instances(batch: Runs) -> None:
+    """Let the instances of a user's class hear of the round that has been played."""
     if batch.settings.policy.update is Player.update:  # type: ignore[union-attr]
         return
     all_lists, all_turns = batch.games.lists.tolist(), batch.games.turns.tolist()

@@ -19,9 +19,9 @@ from tqdm import tqdm
 from obp import compiler
 from obp.basics import checks
 from obp.basics.notices import talkative
-from obp.engine.batch import Tally, run_batch
+from obp.engine.batch import Program, Tally, run_batch
 from obp.engine.executors import Remote
-from obp.engine.program import Program, program_of
+from obp.engine.program import program_of
 from obp.engine.settings import Settings
 
 MOST_RUNS = 100  # in a batch
@@ -91,7 +91,7 @@ class _Workers:
         self.futures: list[Future[Tally]] = []
 
     def prepare(self, settings: Settings) -> Program | None:
-        """Other processes compile for themselves, but a user's policy needs its notices here."""
+        """Other processes compile for themselves, but a user's policy is checked here, once."""
         if self.remote and settings.form.all_built_in:
             return None
         return program_of(settings)
@@ -100,7 +100,7 @@ class _Workers:
         batches = _split(settings, self.count)
         if self.remote or program is None:
             assert self.remote
-            self.futures = self.remote.submit(settings, batches)
+            self.futures = self.remote.submit(settings, batches, not program or program.compiled)
             uncounted = [len(runs) * settings.rounds for runs in batches]
         elif self.own_pool and (program.in_python or self.count == 1):
             return _run_here(settings, program, bar)  # threads cannot speed up Python

@@ -2,8 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -11,83 +10,88 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from obp import compiler
+from obp.basics import portable
 from obp.basics.notices import talkative
 from obp.compiler.binding import bound
 from obp.compiler.loops import compiled_loop
-from obp.compiler.outside import Outside
 from obp.compiler.reasons import Uncompilable
 from obp.compiler.snapshots import Snapshot
 from obp.engine import choosing
-from obp.engine.batch import Batch
+from obp.engine.batch import Batch, Program
+from obp.engine.checking.first_run import first_run
+from obp.engine.checking.notices import Notices
+from obp.engine.checking.opinion import compare, second_opinion
+from obp.engine.checking.truncation import watching
 from obp.engine.interpreted import as_index, given_index
 from obp.engine.loop import loop_for
-from obp.engine.notices import Notices
-from obp.engine.opinion import second_opinion
 from obp.engine.settings import Settings
 from obp.policies.form import Index, Policy
 
-_PROGRAMS: WeakKeyDictionary[Settings, "Program"] = WeakKeyDictionary()
+_PROGRAMS: WeakKeyDictionary[Settings, Program] = WeakKeyDictionary()
 _LOCK = threading.RLock()
 
 
-@dataclass
-class Program:
-    """One simulation's policy, ready to run. Get it with `program_of`."""
+def program_of(settings: Settings, trusted: bool | None = None) -> Program:
+    """All batches of a simulation, and its replays, share one.
 
-    policy: Callable[..., Any]  # the plain function of (me, t)
-    notices: Notices
-    loop: Any = None
-    compiled: bool = False  # whether the policy is part of the loop
-    numbers: list[float] = field(default_factory=list)  # its parameters, if so
-    plain_index: Callable[..., Any] | None = None  # one to work out ahead of each round
-
-    @property
-    def in_python(self) -> bool:
-        """Whether Python has work in every round."""
-        return not self.compiled or self.plain_index is not None
-
-
-def program_of(settings: Settings) -> Program:
-    """All batches of a simulation, and its replays, share one."""
+    trusted: whether a user's policy may be compiled, if it is checked elsewhere.
+    """
     with _LOCK:
         if settings not in _PROGRAMS:
-            _PROGRAMS[settings] = _program(settings)
+            _PROGRAMS[settings] = _program(settings, trusted)
         return _PROGRAMS[settings]
 
 
-def _program(settings: Settings) -> Program:
+def check_round(batch: Batch, t: int) -> None:
+    """For an agent, which has no arms for a first run, and is checked as it goes."""
+    if batch.program.codes:
+        try:
+            compare(batch, t)
+        except Uncompilable as refusal:
+            batch.program.notices.refusal = str(refusal)
+            batch.program = _plain(batch.settings, batch.settings.form, batch.program.notices)
+
+
+def _program(settings: Settings, trusted: bool | None) -> Program:
     form, index = settings.form, settings.index
     notices = Notices(form)
     if callable(index) and not isinstance(index, Index):  # it lacks the decorator
         if form.built_in and "with_counts" not in form.function.__code__.co_names:
-            program = _compiled(settings, form.using(index=given_index), notices)
+            program = _compiled(settings, form.using(index=given_index), notices, check=False)
             return replace(program, plain_index=index)
         return _plain(settings, form.using(index=as_index(index)), notices)
-    if settings.is_class:
+    if settings.is_class or trusted is False:
         return _plain(settings, form, notices)
-    notices.outside = Outside(form)
     try:
-        return _compiled(settings, form, notices)
+        return _compiled(settings, form, notices, check=not trusted)
     except Uncompilable as refusal:
         notices.refusal = str(refusal)
         return _plain(settings, form, notices)
 
 
 def _plain(settings: Settings, form: Policy, notices: Notices) -> Program:
-    program = Program(form.bind(), notices)
+    program = Program(watching(form.bind(), notices.add), notices)
     program.loop = _loop(settings, program, choosing.already_chosen, None)
     return program
 
 
-def _compiled(settings: Settings, form: Policy, notices: Notices) -> Program:
+def _compiled(settings: Settings, form: Policy, notices: Notices, check: bool) -> Program:
     if not compiler.ENABLED:
         return _plain(settings, form, notices)
-    program = Program(form.bind(), notices, compiled=True)
-    snapshot = Snapshot(bound(form, program.numbers))
+    numbers: list[float] = []
+    snapshot = Snapshot(bound(form, numbers))
+    check = check and not snapshot.ours
+    # The checks play a copy, so that the user's own lists and counters never hear of them.
+    spare = None if snapshot.ours else portable.copied(form)
+    first = first_run(settings, spare, notices) if check and spare else None
+
+    policy = watching((spare or form).bind(), notices.add)
+    codes = [] if snapshot.ours else snapshot.codes
+    program = Program(policy, notices, compiled=True, numbers=numbers, codes=codes)
     choose_lists = choosing.one_for_all if form.central else choosing.each_alone
     program.loop = _loop(settings, program, choose_lists, snapshot)
-    if not snapshot.ours:
-        second_opinion(settings, program)
+    if check:
+        second_opinion(settings, program, first)
     return program
 
 
@@ -106,7 +110,7 @@ def _loop(settings: Settings, program: Program, choose_lists: Any, policy: Snaps
         for name, value in entries.items()
     ]
     working = cache(partial(_say_why_it_is_slow, settings.form.__name__))
-    return compiled_loop(loop, policy, (choose_lists, *kept), example, working)
+    return compiled_loop(loop, policy, f"{choose_lists.__name__} {kept}", example, working)
 
 
 def _say_why_it_is_slow(name: str) -> None:

@@ -67,7 +67,8 @@ class Replay:
         return f"Replay({self.policy}, K={count}, M={players}, rounds={rounds})"
 
 
-def record_run(settings: Settings, run: int, rounds: int) -> Replay:
+def record_run(settings: Settings, run: int, rounds: int) -> tuple[Replay, np.ndarray]:
+    """The replay, and its score at the checkpoints that it reaches."""
     count, players = len(settings.arms), settings.players
     size = rounds * (players * (8 * count + 8 * settings.steps + 64) + count)
     checks.memory("the replay", size, "ask for fewer rounds")
@@ -82,7 +83,7 @@ def record_run(settings: Settings, run: int, rounds: int) -> Replay:
         for who, own in enumerate(batch.instances[0] if settings.is_class else ()):
             if np.shape(own.index) == (count,):
                 log.indices[t - 1, who] = own.index
-    return Replay(
+    replay = Replay(
         policy=settings.name,
         names=settings.arms.names,
         states=states,
@@ -95,3 +96,4 @@ def record_run(settings: Settings, run: int, rounds: int) -> Replay:
         first_looks=settings.arms.first_looks(settings.seed, batch.runs, settings.learners)[0],
         present=present,
     )
+    return replay, batch.games.history[0]

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,11 +12,11 @@ import numpy as np
 
 from obp.arms import Arms, Bernoulli, Trace, stages_of
 from obp.basics import checks
-from obp.basics.portable import Portable
+from obp.basics.portable import Portable, Unopened
 from obp.engine.rules import COLLISIONS
 from obp.policies.catalogue import INDICES, POLICIES
 from obp.policies.classes import Controller, Player
-from obp.policies.form import Policy
+from obp.policies.form import USING, Policy
 
 PAPER_ROUNDS = 5000
 
@@ -132,11 +132,13 @@ def form_of(policy: Any) -> Policy:
     """The policy that a name, a class or a decorated function stands for."""
     if isinstance(policy, Policy):
         return policy
+    if isinstance(policy, Unopened):
+        policy.refuse()
     if isinstance(policy, type) and issubclass(policy, Player | Controller):
         if policy.choose is Player.choose:
             raise TypeError(f"policy {policy.__name__} must define choose(self, t)")
         return Policy(_by_class, central=issubclass(policy, Controller), name=policy.__name__)
-    if isinstance(policy, Player | Controller | partial):
+    if isinstance(policy, Player | Controller):
         raise TypeError(
             "policy must be the class itself, without (); to vary a parameter, "
             "subclass it, or write it with @obp.policy and call .using(name=value)"
@@ -144,7 +146,8 @@ def form_of(policy: Any) -> Policy:
     if callable(policy):
         raise TypeError(
             "policy must be a name, a function with @obp.policy above it, or a subclass of "
-            "obp.Player or obp.Controller; an index goes in as simulate('obp-ucb', arms, index=...)"
+            "obp.Player or obp.Controller; an index goes in as simulate('obp-ucb', arms, "
+            f"index=...). {USING}"
         )
     return POLICIES[checks.choice("policy", policy, POLICIES)]
 

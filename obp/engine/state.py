@@ -1,10 +1,12 @@
 """The arrays behind a batch of runs."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from obp.basics import draws
+from obp.compiler import read_only
 from obp.engine.settings import Settings, Stage
 from obp.policies.learner import INDEX, MEAN, SEEN, TURN, WINS, N
 
@@ -81,6 +83,30 @@ _PROGRESS = "run", "t", "player", "mark", "longest", "allowed"
 PROGRESS = np.dtype((np.record, [(name, int) for name in _PROGRESS]))
 
 
+class Runs:
+    """Some runs of one simulation, as they stand. The first `logged` rounds are kept in `log`."""
+
+    def __init__(self, settings: Settings, runs: range, numbers: list[float], logged: int) -> None:
+        self.settings, self.runs = settings, runs
+        self.minds = new_minds(settings, runs)
+        self.games = new_games(settings, runs)
+        self.scratch = new_scratch(settings, numbers)
+        self.log = new_log(settings, logged)
+        self.progress = self.scratch.progress[0]
+        self.stage = settings.stages[0]
+
+    @cached_property
+    def instances(self) -> list[list[Any]]:
+        """For a policy that is a class: an instance for each run and learner."""
+        return new_instances(self.settings, self.minds) if self.settings.is_class else []
+
+    @property
+    def lists(self) -> np.ndarray:
+        """The latest lists (runs, M, steps), with -1 for no arm."""
+        lists, lengths = self.games.lists, self.games.lengths
+        return np.where(np.arange(lists.shape[2]) < lengths[:, :, None], lists.astype(int), -1)
+
+
 def _records(shape: tuple[int, ...], first: dict[str, Any]) -> np.ndarray:
     """An array whose every element holds these entries, with these first values."""
     fields: list[Any] = [(name, np.asarray(v).dtype, np.shape(v)) for name, v in first.items()]
@@ -109,6 +135,26 @@ def new_minds(settings: Settings, runs: range) -> Minds:
         key=draws.keys(seed, draws.CHOICES, runs, learners).reshape(*each, 1),
         ranking=np.tile(np.arange(count), (*each, 1)),
     )
+
+
+def new_instances(settings: Settings, minds: Minds) -> list[list[Any]]:
+    """An instance of the user's class for each run and learner."""
+    kind: Any = settings.policy
+    made = [[kind() for _ in keys] for keys in minds.key]
+    wire(made, minds)
+    for run, who in np.ndindex(minds.new.shape):
+        own = made[run][who]
+        own.K, own.M = len(settings.arms), settings.players
+        own.rng = np.random.default_rng(int(minds.key[run, who, 0]))
+        own.start()
+    return made
+
+
+def wire(made: list[list[Any]], minds: Minds) -> None:
+    """Let the instances see their counts."""
+    for team, facts in zip(made, read_only(minds.facts), strict=False):
+        for own, mine in zip(team, facts, strict=True):
+            own.n, own.wins, own.mean = mine[N], mine[WINS], mine[MEAN]
 
 
 def new_games(settings: Settings, runs: range) -> Games:

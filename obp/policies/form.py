@@ -6,7 +6,6 @@ from copy import copy
 from functools import partial
 from typing import Any, Self
 
-import cloudpickle
 import numpy as np
 
 from obp.basics import checks, portable
@@ -16,6 +15,7 @@ from obp.policies.helpers import ORDERS, handed
 POLICIES: dict[str, "Policy"] = {}  # filled by `catalogue`
 INDICES: dict[str, "Index"] = {}
 TARGETS = ("sorted", "reverse", "average")
+USING = "To vary a number, give the function a parameter for it, and call .using(name=value)"
 Entries = Mapping[str, Any] | None  # names and first values
 Step = Callable[..., Any]  # a parameter that is a function: an index, or a greedy order
 
@@ -30,7 +30,8 @@ class Form(Bindable):
         self, function: Any, name: str | None = None, memory: Entries = None, notes: Entries = None
     ) -> None:
         if not inspect.isfunction(function):
-            raise TypeError(f"{self.usage}, not {function!r}")
+            advice = f". {USING}" if callable(function) else ""
+            raise TypeError(f"{self.usage}, not {function!r}{advice}")
         given = inspect.signature(function).parameters.values()
         self.defaults = {p.name: p.default for p in given if p.default is not p.empty}
         self.arity = len(given) - len(self.defaults)
@@ -104,7 +105,7 @@ class Form(Bindable):
         """A built-in goes by name. Any other takes its function along, as its globals stand."""
         if self.built_in:
             return _built_in, (isinstance(self, Policy), self.__name__, self.changes)
-        return _rebuilt, (type(self), portable.dumps(self.__dict__))
+        return _restored, (type(self), portable.dumps(self.__dict__))
 
     @property
     def built_in(self) -> bool:
@@ -323,7 +324,12 @@ def _built_in(is_policy: bool, name: str, changes: dict[str, Any]) -> Form:
     return original.using(**changes) if changes else original
 
 
-def _rebuilt(kind: type[Form], state: bytes) -> Form:
+def _restored(kind: type[Form], state: bytes) -> Form:
     form = object.__new__(kind)
-    form.__dict__.update(cloudpickle.loads(state))
+    form.__dict__.update(portable.loads(state))
     return form
+
+
+def _rebuilt(kind: type[Form], state: bytes) -> Form | portable.Unopened:
+    """Stored results may name this one with no `Portable` around it, and must open all the same."""
+    return portable.opened(_restored, kind, state)

@@ -1,15 +1,29 @@
 """`me`: all that a policy is told."""
 
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from obp.policies.generator import Random
 
-# One player's round: how many arms it looked at, whether and which it played (else -1), whether
-# that collided, and the part of the payoff that it got.
+
+def _field(name: str) -> property:
+    return property(itemgetter(name), lambda turn, value: turn.__setitem__(name, value))
+
+
+class Turn(np.void):
+    """One player's round. As an `np.record` it would be many times slower in plain Python."""
+
+    step = _field("step")  # how many arms it looked at
+    arm = _field("arm")  # the one that it played, or -1
+    share = _field("share")  # the part of the payoff that it got
+    played = _field("played")
+    collided = _field("collided")
+
+
 _FIELDS = [("step", "i8"), ("arm", "i8"), ("share", "f8"), ("played", "?"), ("collided", "?")]
-TURN = np.dtype((np.record, np.dtype(_FIELDS, align=True)))
+TURN = np.dtype((Turn, np.dtype(_FIELDS, align=True)))
 N, WINS, MEAN, SEEN, WHEN, INDEX = range(6)  # the rows in which the engine keeps those of `Learner`
 NO_ARM = 2**32 - 1  # fills the last step where M does not divide K; the engine passes over it
 UNTOLD = {"T", "rounds", "horizon", "tau"}  # what a policy is often expected to know

@@ -12,7 +12,7 @@ import pytest
 from numba.core import event
 
 import obp
-from obp.compiler import kernels
+from obp.compiler import kernels, loops
 
 CODE = "import obp; print(obp.simulate('random-independent', [1.0], rounds=4, runs=1).reward(0.5))"
 
@@ -77,3 +77,14 @@ def test_ctrl_c_while_compiling_stops_the_run_even_where_exceptions_get_lost(mom
     with event.install_listener(moment, Impatient()), pytest.raises(KeyboardInterrupt):
         obp.simulate(fresh, [0.5] * 3, rounds=2, runs=1)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*plain Python")
+def test_no_two_loops_share_an_index_in_the_cache():
+    for size in 1, 2:
+        policy = obp.policy(lambda me, t: [len(f"{t}")], memory={"kept": [0] * size})
+        obp.simulate(policy, [0.5] * 3, rounds=2, runs=1)
+    made = [each for each in loops._LOOPS.values() if isinstance(each, kernels.kernel)]
+    names = [each.function.__qualname__ for each in made]
+    assert len(set(names)) == len(names) >= 2

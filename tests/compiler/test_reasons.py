@@ -77,6 +77,18 @@ def sort_key(me, t):
     return sorted(range(me.K), key=lambda k: -index[k])
 
 
+def clipped(me, t):
+    return [int(np.clip(t, 0, 2))]
+
+
+def formatted(me, t):
+    return [len(f"{me.mean[0]}") % 3]
+
+
+def converted(me, t):
+    return [len(str(me.mean[0])) % 3]
+
+
 def global_array(me, t):
     WINDOW[t % 3] += 1
     return [0]
@@ -107,6 +119,9 @@ def class_attribute(me, t):
         (returned_entry, r"return me.memory.name.copy\(\)"),
         (whole_note, r"assign to me.notes.fading as a whole; put \[:\] after it"),
         (sort_key, r"lambda or an inner function that uses index; .*obp.rank"),
+        (clipped, r"no clip for arguments of these types"),
+        (formatted, r"a number in a text loses its value.*me.mean"),
+        (converted, r"a number in a text loses its value.*str\("),
         (global_array, r"changes WINDOW, which all runs and players share.*memory=.*obp.Player"),
         (global_number, r"changes CALLS, which all runs"),
         (class_attribute, r"changes Counter.rounds, which all runs"),
@@ -127,6 +142,17 @@ def test_following_the_advice_on_arrays_ends_the_notice():
         return me.memory.order.copy()
 
     assert simulated(advised).lists.tolist() == [[[2, 1, 0]]] * 2
+
+
+@pytest.mark.slow
+def test_a_partition_in_another_order_is_not_blamed_on_powers():
+    @obp.policy
+    def partitioned(me, t):
+        return np.argpartition(-(me.rng.random(me.K) ** 2), 20)[:20]
+
+    with pytest.warns(match="argpartition leaves its order open") as notices:
+        obp.simulate(partitioned, [0.5] * 60, rounds=20, runs=1)
+    assert "power" not in str(notices[0].message)
 
 
 def misspelt(me, t):

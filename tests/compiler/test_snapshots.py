@@ -35,3 +35,12 @@ def test_swapped_parameters_take_effect():
     for words, arm in ("a, b", 0), ("b, a", 1):
         policy = policy_of(f"[(lambda {words}: a)(0, 1)]")
         assert obp.simulate(policy, [0.5, 0.5], rounds=1, runs=1).lists.item() == arm
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_keyword_only_default_stays_on_its_own_parameter():
+    def arm(first, second=1, *, third=2, t):
+        return first + 2 * second + 4 * third + t
+
+    policy = obp.policy(lambda me, t: [arm(1, t=t)])
+    assert obp.simulate(policy, [0.5] * 20, rounds=1, runs=1).lists.ravel().tolist() == [12]

@@ -15,7 +15,8 @@ import pytest
 import obp
 from obp import plots
 from obp.compiler import loops
-from obp.engine.opinion import second_opinion
+from obp.engine.checking.first_run import first_run
+from obp.engine.checking.opinion import second_opinion
 from obp.engine.program import program_of
 from obp.engine.settings import settings
 
@@ -125,7 +126,7 @@ def test_every_built_in_passes_the_second_opinion(name):
     else:
         chosen = settings("obp-ucb", obp.Markov(MEANS, 0.5), index=name)
     program = program_of(chosen)
-    second_opinion(chosen, program)
+    second_opinion(chosen, program, first_run(chosen, chosen.form, program.notices))
     assert program.compiled and not program.notices.doubt
 
 
@@ -169,6 +170,14 @@ def clumsy(me, t, slip=0):
     raise KeyError("lost")
 
 
+@pytest.fixture(params=["in the first run", "compiled"])
+def met(request, monkeypatch):
+    """Where an error is met. A slip that run 0 does not make comes up in compiled code."""
+    if request.param == "compiled":
+        monkeypatch.setattr("obp.engine.program.first_run", lambda *_: None)
+    return request.param
+
+
 @pytest.mark.parametrize(
     ("slip", "cause"),
     [
@@ -180,19 +189,20 @@ def clumsy(me, t, slip=0):
         (6, "KeyError: 'lost'"),
     ],
 )
-def test_a_slip_names_the_policy_the_round_and_the_cause(slip, cause):
+def test_a_slip_names_the_policy_the_round_and_the_cause(slip, cause, met):
     with pytest.raises((ValueError, RuntimeError), match=f"clumsy.* in round 4 .*{cause}"):
         obp.simulate(clumsy.using(slip=slip), MEANS, **SMALL)
 
 
-def test_a_controller_gives_each_player_a_list_and_no_arm_twice():
+def test_a_controller_gives_each_player_a_list_and_no_arm_twice(met):
     @obp.policy(central=True)
     def dealer(me, t, other=2):
         return [[0, 1], [other]]
 
     result = obp.simulate(dealer, [0, 1, 1], 2, rounds=1, runs=1)
     assert result.reward_per_player(0.1).tolist() == [[0.8, 0.9]]
-    with pytest.raises(ValueError, match="arm 1 is listed twice"):
+    twice = "listed twice" if met == "compiled" else "in more than one player's list"
+    with pytest.raises(ValueError, match=f"arm 1 is {twice}"):
         obp.simulate(dealer.using(other=1), MEANS, 2)
     with pytest.raises(ValueError, match="each of 3 players"):
         obp.simulate(dealer, MEANS, 3)

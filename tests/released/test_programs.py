@@ -78,6 +78,16 @@ def test_results_pickled_by_a_later_release_open_and_replay(release, count):
             np.testing.assert_array_equal(value, getattr(replay, name), name)
 
 
+@pytest.mark.skipif(sys.version_info[:2] == (3, 11), reason="the files hold Python 3.11's bytecode")
+@pytest.mark.parametrize("release", ["619e779", "8283bf7"])
+def test_under_another_python_they_are_priced_and_a_users_code_is_refused(release):
+    results = pickle.loads((HERE / f"stored_{release}.pickle").read_bytes())["results"]
+    for result, _, regret, _ in results:
+        assert result.regret(0.1) == pytest.approx(regret, abs=1e-9)
+    with pytest.raises(RuntimeError, match="bytecode for another Python"):
+        results[-1][0].replay()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("release", "count"), [("619e779", 5), ("8283bf7", 4)])
 def test_agents_pickled_by_a_release_go_on_as_they_did(release, count):

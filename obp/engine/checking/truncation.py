@@ -11,8 +11,12 @@ from obp.policies.learner import Learner
 Tell = Callable[[str], None]
 
 
-def watched(me: Learner, tell: Tell) -> Learner:
-    """The same learner, for plain Python. `tell` gets a sentence for each fraction lost."""
+def watching(policy: Callable[..., Any], tell: Tell) -> Callable[..., Any]:
+    """The same policy, for plain Python. `tell` gets a sentence for each fraction lost."""
+    return lambda me, t: policy(_watched(me, tell), t)
+
+
+def _watched(me: Learner, tell: Tell) -> Learner:
     if _has_integers(me.memory.dtype):
         me = me._replace(memory=_Entries(me.memory, "memory", tell))
     if _has_integers(me.notes.dtype):

@@ -5,7 +5,6 @@ import warnings
 from functools import cache
 from types import CodeType
 
-from obp.compiler.outside import Outside
 from obp.policies.form import Index, Policy
 
 PATIENCE = 2.0  # seconds of running, after which a user wants to know why it is slow
@@ -17,8 +16,7 @@ class Notices:
         own = index if form.built_in and isinstance(index, Index) else form
         self.name, self.code = own.__name__, own.function.__code__
         self.refusal = ""  # why it is not compiled
-        self.doubt = ""  # an error that it raises only in plain Python
-        self.outside: Outside | None = None
+        self.doubt = ""  # the first thing that it did in plain Python, and may not do compiled
         self._waiting: dict[str, None] = {}
         self._since: float | None = None
 
@@ -26,19 +24,19 @@ class Notices:
         """A sentence that lacks only its subject, the policy's name."""
         self._waiting[predicate] = None
 
+    def suspect(self, cause: object) -> None:
+        self.doubt = self.doubt or str(cause)
+
     def give_if_slow(self) -> None:
         self._since = self._since or time.monotonic()
         if time.monotonic() > self._since + PATIENCE:
             self.give()
 
     def give(self) -> None:
-        changed = self.outside.changed() if self.outside else None
-        reason = changed or self.refusal
-        if reason:
-            self.add(f"runs in plain Python, which is much slower: {reason}")
+        if self.refusal:
+            self.add(f"runs in plain Python, which is much slower: {self.refusal}")
         elif self.doubt:
-            self.add(f"runs only compiled, so its result is suspect. In plain Python, {self.doubt}")
-        self.outside, self.refusal, self.doubt = None, "", ""
+            self.add(f"can run only compiled, so any result is suspect. In Python, {self.doubt}")
         for predicate in list(self._waiting):
             del self._waiting[predicate]
             _warn(f"{self.name} {predicate}", self.code)

@@ -36,6 +36,8 @@ def only_ties_differ(lists: np.ndarray, others: np.ndarray, indices: Sequence[np
     >>> [only_ties_differ(np.array([[0, 2]]), np.array([b]), [index]) for b in ([1, 2], [2, 0])]
     [True, False]
     """
+    if np.array_equal(lists, others):
+        return True
     if not np.array_equal(lists < 0, others < 0):  # -1 is no arm
         return False
     steps = lists.shape[-1]

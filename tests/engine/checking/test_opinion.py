@@ -1,6 +1,7 @@
 """A policy means what it says in Python, whatever numba makes of it."""
 
 import math
+import re
 import warnings
 
 import numpy as np
@@ -8,6 +9,9 @@ import pytest
 
 import obp
 from obp import compiler
+from obp.engine.checking import first_run
+from obp.engine.program import program_of
+from obp.engine.settings import settings
 
 pytestmark = pytest.mark.filterwarnings("error")
 MEANS = [0.1, 0.2, 0.5, 0.9]
@@ -44,7 +48,7 @@ def shrinking(mean, n, t):
 
 @obp.policy
 def dividing(me, t):
-    """Compiled, it divides by zero, and only in a round that the sample leaves out."""
+    """Compiled, it divides by zero, and only in one round."""
     return [int(1 / 2 ** -(t == 598)) - 1]
 
 
@@ -59,14 +63,16 @@ def test_a_negative_power_is_a_fraction(policy, options, in_python):
     assert result.reward(0.1).tolist() == in_python(policy, **options)
 
 
-def test_an_overflow_is_found_in_rounds_that_the_sample_does_not_play():
+def test_an_overflow_is_found_in_rounds_that_the_check_does_not_play(monkeypatch):
+    monkeypatch.setattr(first_run, "CHOICES", 100)
+
     @obp.policy
     def late(me, t):
         me.index[0] = t**3
         return [0]
 
-    with pytest.warns(match=r"round \d{7}\."):  # 2 ** 63 is the cube of 2,097,152
-        assert obp.agent(late, 2, first_look=[1, 1]).choose() == [0]
+    refusal = program_of(settings(late, MEANS, rounds=10**9)).notices.refusal
+    assert re.search(r"round \d{7}\..*large power", refusal)  # 2 ** 63 is the cube of 2,097,152
 
 
 @pytest.mark.slow
@@ -124,11 +130,11 @@ def test_what_only_python_refuses_runs_with_a_warning_unless_the_number_is_wrong
 
     with pytest.warns(match=r"suspect.* round 1 .*math.log\(t - 1\)"):
         assert simulated(lenient).lists.ravel().tolist() == [1, 1]
-    with pytest.raises(RuntimeError, match=r"round 1 .*ValueError"):
+    with pytest.warns(match="suspect"), pytest.raises(RuntimeError, match=r"round 1 .*ValueError"):
         simulated(lenient.using(power=-1))
 
 
-def test_the_sample_prints_nothing(capsys):
+def test_the_check_prints_nothing(capsys):
     @obp.policy
     def talkative(me, t):
         print(t)
