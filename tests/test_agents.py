@@ -27,6 +27,7 @@ CASES = [(name, {}) for name, policy in obp.POLICIES.items() if not policy.oracl
 CASES += [("obp-ucb", {"index": index, "looks": 2}) for index in obp.INDICES] + [(Restless, {})]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("policy", "options"), CASES)
 def test_fed_a_simulations_observations_it_makes_its_choices_and_survives_pickling(policy, options):
     form = obp.POLICIES.get(policy)

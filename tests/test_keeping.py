@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 import pytest
@@ -219,3 +220,11 @@ def test_a_table_tells_variants_apart():
     table = pd.concat(tables)
     assert set(table["policy"]) == {"d-mp-obp"} and table["label"].nunique() == 4
     assert " ".join(table) == "policy tau run round reward regret target collided label"
+
+
+def test_bytecode_that_names_no_python_is_known_by_its_gaps():
+    own = test_a_table_tells_variants_apart.__code__
+    assert portable.loads(cloudpickle.dumps(own)).co_code == own.co_code
+    shifted = own.co_code.replace(bytes(8), bytes(6), 1) + bytes(2)  # one gap is a step shorter
+    with pytest.raises(RuntimeError, match="bytecode for another Python"):
+        portable.loads(cloudpickle.dumps(own).replace(own.co_code, shifted))

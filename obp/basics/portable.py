@@ -5,6 +5,7 @@ import inspect
 import io
 import marshal
 import pickle
+import re
 import sys
 import sysconfig
 import threading
@@ -107,8 +108,12 @@ def _untracked(make: Any, *given: Any) -> type:
 
 def _checked_code(*fields: Any) -> CodeType:
     """For pickles that do not name their Python. Another's bytecode can crash the interpreter."""
-    opcodes = set(next(field for field in fields if isinstance(field, bytes))[::2])
-    if dis.opmap["RESUME"] not in opcodes or not opcodes <= set(dis.opmap.values()):
+    raw, listing = next(field for field in fields if isinstance(field, bytes)), io.StringIO()
+    dis.dis(raw, file=listing)
+    # Each version leaves its own number of zeros after an instruction, so another loses step.
+    names = re.findall(r"^.*?\b([A-Z]{2}\w+)", listing.getvalue(), re.MULTILINE)
+    in_step = [dis.opmap.get(name) for name in names] == [code for code in raw[::2] if code]
+    if not in_step or "RESUME" not in names:
         raise RuntimeError(f"it is bytecode for another Python than this {PYTHON}")
     return CodeType(*fields)
 

@@ -12,7 +12,7 @@ def _field(name: str) -> property:
     return property(itemgetter(name), lambda turn, value: turn.__setitem__(name, value))
 
 
-class Turn(np.void):
+class Turn(np.void):  # type: ignore[misc]
     """One player's round. As an `np.record` it would be many times slower in plain Python."""
 
     step = _field("step")  # how many arms it looked at

@@ -133,6 +133,7 @@ def test_the_notice(function, notice):
     assert len(notices) == 1 and notices[0].filename == __file__
 
 
+@pytest.mark.slow
 def test_following_the_advice_on_arrays_ends_the_notice():
     def advised(me, t):
         me.memory.counts[:] = me.n * 0.9

@@ -203,3 +203,21 @@ def test_the_command_line_reports_a_lost_cluster_in_one_line():
     finally:
         process.kill()
     assert b"lost its cluster" in line and process.returncode == 1
+
+
+ARM = 0
+
+
+@pytest.mark.slow
+def test_dask_with_threads_leaves_a_live_class_following_its_globals(monkeypatch):
+    class Fixed(obp.Player):
+        def choose(self, t):
+            return [ARM]
+
+    distributed = pytest.importorskip("distributed")
+    where = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(processes=False, **where) as client:
+        result = obp.simulate(Fixed, ARMS, rounds=5, runs=2, executor=client.get_executor())
+    assert result.lists.ravel().tolist() == [0, 0]
+    monkeypatch.setitem(globals(), "ARM", 1)
+    assert obp.simulate(Fixed, ARMS, rounds=5, runs=2).lists.ravel().tolist() == [1, 1]

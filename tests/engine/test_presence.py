@@ -68,6 +68,7 @@ def follow(policy, means, players, schedule, rule, central, ucb1, **options):
     return replay
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TEAMS)
 @settings(max_examples=12)
 @given(games(), st.sampled_from([None, 2]))

@@ -51,6 +51,7 @@ def test_what_a_policy_knows_is_kept_up_however_it_reads_it():
     assert np.array_equal(a.successes, b.successes)
 
 
+@pytest.mark.slow
 def test_the_numpy_style_policy_makes_the_choices_of_the_same_code_as_a_class():
     compiled, plain = (obp.simulate(p, MEANS, **SMALL) for p in (mine, Mine))
     assert np.array_equal(compiled.successes, plain.successes)
@@ -68,6 +69,7 @@ def test_parameters_label_the_rows_and_need_one_compilation():
     assert table["reward"][-3:].tolist() == obp.simulate(mine, MEANS, **SMALL).reward(0.1).tolist()
 
 
+@pytest.mark.slow
 def test_the_exploration_constant_is_a_parameter_and_an_index_can_be_compiled():
     @obp.index
     def timid(mean, n, t):
@@ -293,6 +295,7 @@ def test_the_manuals_experiment_runs(tmp_path, monkeypatch):
     assert scope["result"].replay().states.mean(axis=0) == pytest.approx([0.8, 0.5, 0.2])
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run():
     page = Path(__file__).parents[2] / "docs" / "policies.md"
     scope = {"__name__": "manual"}
@@ -331,6 +334,7 @@ def test_an_index_without_the_decorator_gets_the_counts_and_round_that_the_polic
     assert np.array_equal(a.successes, b.successes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("central", [False, True])
 def test_a_list_that_only_grows_or_shrinks_is_not_taken_for_the_last_one(central):
     lengths = 2, 2, 1, 3, 3, 0, 0, 2
@@ -344,6 +348,7 @@ def test_a_list_that_only_grows_or_shrinks_is_not_taken_for_the_last_one(central
     assert result.regret(0.1)[:, -1] == pytest.approx([8 * worth[0] - sum(worth[1:])] * 20)
 
 
+@pytest.mark.slow
 def test_arms_from_the_helpers_go_below_zero_as_any_integers_do():
     @obp.policy
     def below(me, t):

@@ -109,6 +109,7 @@ def test_compiled_it_draws_the_same_numbers():
     assert set(first) == {0, 1, 2, 3}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("a", "b"), [(1e-3, 1e-3), (1e-4, 3e-4), (1e-300, 4e-300)])
 def test_beta_with_tiny_arguments_has_its_distribution(a, b, rng):
     drawn = rng.beta(a, b, 20_000)

@@ -4,8 +4,9 @@ import io
 import math
 import pickle
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from typing import Any
 
 import numpy as np
 
@@ -49,14 +50,18 @@ def first_run(settings: Settings, form: Policy, notices: Notices) -> Batch | Non
     loop = loop_for(choosing.already_chosen, None, copies=False)
     program, outside = Program(watching(form.bind(), notices.add), notices, loop), Outside(form)
     try:
-        with _quietly(), _without_numpys_draws():
-            batch = played(settings, program)
+        with _quietly():
+            batch, drew = _draws_from_numpy(lambda: played(settings, program))
     except PolicyError as error:
         if not FORGIVEN.search(f"{type(error.__cause__).__name__}: {error.__cause__}"):
             raise
         notices.suspect(error)
         notices.give()
         return None
+    if drew:
+        _, arms_draw = _draws_from_numpy(lambda: list(Batch(settings, program, range(1)).blocks(1)))
+        if not arms_draw:
+            raise Uncompilable(UNSEEDED)
     if refusal := outside.changed():
         raise refusal
     return batch
@@ -74,11 +79,11 @@ def _quietly() -> Iterator[None]:
         raise
 
 
-@contextmanager
-def _without_numpys_draws() -> Iterator[None]:
-    """Refuse a policy that reaches `np.random` by any way, and give back the numbers it took."""
+def _draws_from_numpy(work: Callable[[], Any]) -> tuple[Any, bool]:
+    """Its result, and whether it reached `np.random` by any way. That gets its numbers back."""
     before = np.random.get_state()  # noqa: NPY002
-    yield
-    if pickle.dumps(np.random.get_state()) != pickle.dumps(before):  # noqa: NPY002
+    result = work()
+    drew = pickle.dumps(np.random.get_state()) != pickle.dumps(before)  # noqa: NPY002
+    if drew:
         np.random.set_state(before)  # noqa: NPY002
-        raise Uncompilable(UNSEEDED)
+    return result, drew

@@ -180,3 +180,11 @@ def test_the_first_run_takes_none_of_numpys_numbers():
     np.random.seed(1)
     result = obp.simulate(obp.policy(by_scipy), MEANS, rounds=20, runs=1)
     assert (result.lists[0, 0].tolist(), np.random.random()) == expected
+
+
+def test_a_policy_is_not_blamed_for_the_draws_of_the_arms():
+    class Careless(obp.Bernoulli):
+        def block(self, seed, runs, rounds, last):
+            return np.random.random((len(runs), len(rounds), len(self))) < self.means
+
+    assert program.program_of(settings(favourite, Careless(MEANS), rounds=5)).compiled

@@ -102,6 +102,7 @@ def test_a_helpers_result_outlasts_its_next_call():
     assert simulated(twice, rounds=5, runs=1, looks=4).lists.ravel().tolist() == [0, 1, 2, 3]
 
 
+@pytest.mark.slow
 def test_ties_that_numpy_breaks_another_way_are_no_difference():
     @obp.policy
     def by_last_look(me, t):
