@@ -62,7 +62,8 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "_label" not in state:
+        whole = not any(isinstance(part, Unopened) for part in vars(self.settings).values())
+        if whole or "_label" not in state:
             self._describe()
 
     @property

@@ -168,7 +168,7 @@ class Unopened:
     def refuse(self, *_: Any) -> NoReturn:
         raise RuntimeError(
             f"this needs your stored policy, index or arms, which did not load ({self.cause}). "
-            "Load it where it was saved; a result can be priced anywhere"
+            "Load it where it was saved; result.reward(tau) works anywhere"
         )
 
     __call__ = __len__ = run_means = refuse

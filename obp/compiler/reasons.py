@@ -93,8 +93,11 @@ def refuse_unsafe(function: FunctionType) -> None:
             raise Uncompilable(f"compiled, {name} could pass the end of an array", code, line)
         if operation == "STORE_GLOBAL" or (operation == "STORE_DEREF" and name in code.co_freevars):
             raise Uncompilable(SHARED.format(name), code, line)
-        if operation == "LOAD_GLOBAL" and name in ("str", "repr", "format") and name not in values:
+        built_in = operation == "LOAD_GLOBAL" and name not in values
+        if built_in and name in ("str", "repr", "format"):
             raise Uncompilable(FORMATS, code, line)
+        if name == "set_trace" or (built_in and name in ("breakpoint", "input")):
+            raise Uncompilable(f"it calls {name}, which waits for you", code, line)
         if operation in ("LOAD_GLOBAL", "LOAD_DEREF") and is_random(values.get(name), following):
             raise Uncompilable(UNSEEDED, code, line)
         if name == "random" and (operation.startswith("IMPORT") or following in np.random.__all__):

@@ -103,6 +103,7 @@ class Snapshot:
 
     def _module(self, module: ModuleType, code: CodeType) -> tuple[ModuleType, str]:
         names = [name for name in bytecode.attributes(code) if name in vars(module)]
+        names = [name for name in names if not is_random(vars(module)[name])]  # as in me.rng.random
         self._open.append(module)
         values, text = self._value(tuple(vars(module)[name] for name in names), code)
         self._open.pop()

@@ -3,6 +3,7 @@
 import io
 import math
 import pickle
+import random
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -26,7 +27,7 @@ CHOICES = 30_000  # of up to ten arms each. Work bounds the run, so that all mac
 FORGIVEN = re.compile(
     "OverflowError|UnboundLocalError|math domain|expected a (positive|nonnegative|number in)|"
     "cannot convert float|to a negative power|complex|cannot be interpreted as an integer|"
-    "numpy boolean|Cannot cast ufunc"
+    "numpy boolean|Cannot cast ufunc|does not support argument 0 of type int|negative shift"
 )
 
 
@@ -80,10 +81,10 @@ def _quietly() -> Iterator[None]:
 
 
 def _draws_from_numpy(work: Callable[[], Any]) -> tuple[Any, bool]:
-    """Its result, and whether it reached `np.random` by any way. That gets its numbers back."""
-    before = np.random.get_state()  # noqa: NPY002
-    result = work()
-    drew = pickle.dumps(np.random.get_state()) != pickle.dumps(before)  # noqa: NPY002
-    if drew:
-        np.random.set_state(before)  # noqa: NPY002
-    return result, drew
+    """Its result, and whether it reached `np.random` by any way. Global generators are rewound."""
+    numpys, pythons = np.random.get_state(), random.getstate()  # noqa: NPY002
+    try:
+        return work(), pickle.dumps(np.random.get_state()) != pickle.dumps(numpys)  # noqa: NPY002
+    finally:
+        np.random.set_state(numpys)  # noqa: NPY002
+        random.setstate(pythons)

@@ -8,12 +8,14 @@ import signal
 import threading
 from concurrent.futures import Executor, Future
 from functools import partial
+from types import ModuleType
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import obp
+from obp.compiler.snapshots import Snapshot
 from obp.engine import program
 from obp.engine.checking.first_run import whole_rounds
 from obp.engine.settings import settings
@@ -188,3 +190,45 @@ def test_a_policy_is_not_blamed_for_the_draws_of_the_arms():
             return np.random.random((len(runs), len(rounds), len(self))) < self.means
 
     assert program.program_of(settings(favourite, Careless(MEANS), rounds=5)).compiled
+
+
+def test_nor_for_a_helper_modules_unused_import():
+    helpers = ModuleType("helpers")
+    vars(helpers).update(random=random, rng=np.random.default_rng(), CHANCE=0.5)
+    snapshot = Snapshot(lambda me, t: [int(me.rng.random() < helpers.CHANCE)])
+    assert not snapshot.ours
+
+
+class Coin:
+    def toss(self):
+        return int(random.random() < 0.5)
+
+
+@pytest.mark.filterwarnings("ignore:.*plain Python")
+def test_the_first_run_takes_none_of_pythons_numbers():
+    coin = Coin()
+    random.seed(1)
+    heads = sum(coin.toss() for _ in range(200))
+    random.seed(1)
+    result = obp.simulate(obp.policy(lambda me, t: [coin.toss()]), [0, 1], rounds=200, runs=1)
+    assert result.reward(0).tolist() == [heads]
+
+
+def test_a_policy_that_waits_for_the_user_has_no_hidden_run(monkeypatch):
+    stops = []
+    monkeypatch.setattr("sys.breakpointhook", lambda: stops.append(1))
+
+    @obp.policy
+    def debugged(me, t):
+        breakpoint()
+        return [0]
+
+    with pytest.warns(match="calls breakpoint"):
+        obp.simulate(debugged, MEANS, rounds=3, runs=1)
+    assert len(stops) == 3
+
+
+def test_an_error_that_compiled_code_may_pass_over_is_told_before_compiling(never_compiled):
+    index = obp.index(lambda mean, n, t: mean + np.log(t**6) / n)
+    with pytest.raises(UserWarning, match=r"suspect.*round 1626"):
+        obp.simulate("obp-ucb", MEANS, index=index)
