@@ -6,6 +6,7 @@ import signal
 import pytest
 from hypothesis import settings
 
+from obp.engine.checking import notices
 from obp.paper import dataset
 
 os.environ["OBP_PROGRESS"] = "0"
@@ -13,6 +14,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 # A shell starts background jobs with Ctrl-C ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def _warn_again():
+    """A policy gets each notice once in a process, and no test may depend on those before it."""
+    notices._warn.cache_clear()
 
 
 def pytest_itemcollected(item):

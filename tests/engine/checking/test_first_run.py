@@ -175,12 +175,12 @@ def test_draws_that_no_seed_sets_are_noticed(function):
         obp.simulate(obp.policy(function), MEANS, rounds=5, runs=1)
 
 
-@pytest.mark.filterwarnings("ignore:by_scipy")
 def test_the_first_run_takes_none_of_numpys_numbers():
     np.random.seed(1)
     expected = [by_scipy(None, t) for t in range(20)][-1], np.random.random()
     np.random.seed(1)
-    result = obp.simulate(obp.policy(by_scipy), MEANS, rounds=20, runs=1)
+    with pytest.warns(match="only me.rng"):
+        result = obp.simulate(obp.policy(by_scipy), MEANS, rounds=20, runs=1)
     assert (result.lists[0, 0].tolist(), np.random.random()) == expected
 
 
@@ -204,13 +204,13 @@ class Coin:
         return int(random.random() < 0.5)
 
 
-@pytest.mark.filterwarnings("ignore:.*plain Python")
 def test_the_first_run_takes_none_of_pythons_numbers():
     coin = Coin()
     random.seed(1)
     heads = sum(coin.toss() for _ in range(200))
     random.seed(1)
-    result = obp.simulate(obp.policy(lambda me, t: [coin.toss()]), [0, 1], rounds=200, runs=1)
+    with pytest.warns(match="plain Python"):
+        result = obp.simulate(obp.policy(lambda me, t: [coin.toss()]), [0, 1], rounds=200, runs=1)
     assert result.reward(0).tolist() == [heads]
 
 

@@ -7,7 +7,6 @@ import pytest
 
 import obp
 from obp import compiler
-from obp.engine.checking.notices import _warn
 
 ARMS = obp.Bernoulli.uniform(9, high=0.5)
 # Each has a `two`. As 2.0 it is right. As 2, its negative powers are 0 when compiled.
@@ -101,11 +100,6 @@ def dealing_anew(me, t, two=2):
 PLAYERS = {hundredth_collision: 3, dealing_anew: 3}
 POLICIES = [phased, phased_by_equality, phased_by_the_clock, doubling, restarting, committing]
 POLICIES += [exploring_at_squares, after_a_dry_spell, *PLAYERS]
-
-
-@pytest.fixture(autouse=True)
-def warn_again():
-    _warn.cache_clear()
 
 
 def outcome(policy, players):
