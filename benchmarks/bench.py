@@ -24,6 +24,7 @@ import release
 
 import obp
 from obp import small
+from obp.engine.parallel import run_all
 from obp.engine.program import program_of
 from obp.engine.settings import settings
 
@@ -63,6 +64,13 @@ def ours(policy, players=1, arms=MEANS, rounds=ROUNDS, runs=100, threads=1, **op
     """A function that measures nanoseconds per round of one run."""
     work = partial(obp.simulate, policy, arms, players, rounds, runs, threads=threads, **options)
     return lambda: min(seconds(work) for _ in range(3)) * 1e9 / (rounds * runs)
+
+
+def once_checked(policy):
+    """Like `ours`, but without the check that `simulate` begins with."""
+    checked = settings(policy, MEANS)
+    program_of(checked)
+    return lambda: seconds(list, run_all([checked], threads=1)) * 1e9 / (100 * ROUNDS)
 
 
 def peer(players, runs, seed=0):
@@ -105,8 +113,8 @@ def ratios():
     for players in (1, 3) if PEER.exists() else ():
         label = f"SMPyBandits / single-ucb, M = {players}"
         ratio(label, partial(peer_speed, players), ours("single-ucb", players), turns=5)
-    ratio("a user's, with helpers / obp-ucb", ours(with_helpers), ours("obp-ucb"), turns=5)
-    ratio("a user's, with np.argsort / obp-ucb", ours(with_numpy), ours("obp-ucb"), turns=5)
+    ratio("a user's, with helpers / obp-ucb", once_checked(with_helpers), ours("obp-ucb"))
+    ratio("a user's, with np.argsort / obp-ucb", once_checked(with_numpy), ours("obp-ucb"))
     ratio("obp.Player / obp-ucb", ours(AsClass, rounds=200), ours("obp-ucb"), turns=5)
     for index in "discounted", "belief", "kl-ucb":
         ratio(f"{index} / ucb1", ours("obp-ucb", index=index), ours("obp-ucb"), turns=5)
