@@ -121,7 +121,8 @@ class Settings:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():  # `copy` leaves them wrapped
-            vars(self)[name] = value.value if isinstance(value, Portable) else value
+            if name != "form":  # some stored settings have it, but it follows from the rest
+                vars(self)[name] = value.value if isinstance(value, Portable) else value
 
 
 def _by_class(me: Any, t: int) -> None:
