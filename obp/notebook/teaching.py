@@ -60,20 +60,35 @@ def _call(function: Any, arguments: tuple) -> str:
     return f"{name if name.isidentifier() else 'yours'}({shown})"
 
 
+def _drawn(draw: Callable[[np.random.Generator, int], tuple]) -> list[tuple]:
+    """Ten cases of each size from 1 to 6, the same ones every time."""
+    rng = np.random.default_rng(0)
+    return [draw(rng, size) for size in range(1, 7) for _ in range(10)]
+
+
 def check(
-    mine: Callable[..., Any], right: Callable[..., Any] | Sequence[Any], cases: Iterable[tuple]
+    mine: Callable[..., Any],
+    right: Callable[..., Any] | Sequence[Any],
+    cases: Iterable[tuple],
+    draw: Callable[[np.random.Generator, int], tuple] | None = None,
 ) -> None:
     """Say whether `mine` answers every case as `right` does, or show the first where it differs.
 
     Each case is a tuple of arguments; put the small ones first. `right` is a function, or the list
     of its answers. A function that returns None or `...` counts as not written yet.
 
+    If `right` is a function, `draw(rng, size)` can add seeded random cases, of the sizes 1 to 6.
+
     >>> def add(a, b):
     ...     return a * b
     >>> check(add, [4, 5], [(2, 2), (2, 3)])
     Not yet. add(2, 3) gives 6, but the answer is 5.
+    >>> check(add, lambda a, b: a + b, [(2, 2)], lambda rng, size: (size, size))
+    Not yet. add(1, 1) gives 1, but the answer is 2.
     """
-    cases = list(cases)
+    if draw and not callable(right):
+        raise TypeError("to judge the cases from `draw`, `right` must be a function")
+    cases = [*cases, *(_drawn(draw) if draw else [])]
     answers = [right(*deepcopy(case)) for case in cases] if callable(right) else right
     if not cases or len(answers) != len(cases):
         raise ValueError(
