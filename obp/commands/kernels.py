@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import papermill
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
@@ -28,6 +29,12 @@ class _OwnKernel(AsyncKernelManager):
     """Ignores the registered kernels: one called python3 may belong to another environment."""
 
     environment: dict[str, str]
+    last_client: AsyncKernelClient | None = None
+
+    def client(self, **options: Any) -> AsyncKernelClient:
+        """nbclient leaves the sockets of a kernel that it was given open, so `Run` closes them."""
+        self.last_client = super().client(**options)
+        return self.last_client
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -106,6 +113,8 @@ class Run:
                 reason = "ended its kernel; was memory short?"
             finally:
                 self.active = False
+                if kernel.last_client:
+                    kernel.last_client.stop_channels()
                 if kernel.has_kernel:
                     run_sync(kernel.shutdown_kernel)(now=True)
         raise NotebookError(f"{self.where} {reason}")
