@@ -1,5 +1,6 @@
 """Multi-armed bandits with pre-observations. Start with `simulate` and `policy`."""
 
+from obp.basics import interrupts as _interrupts  # noqa: F401  # before the slow imports
 from obp.legacy.aliases import submodule as __getattr__  # noqa: F401
 from obp.policies.form import Index, Policy, Step, index, policy
 from obp.policies.helpers import (

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from obp import INDICES, POLICIES, __version__
-from obp.basics import resources
+from obp.basics import interrupts, resources
 from obp.commands import recordings
 from obp.notebook.parameters import as_value
 
@@ -60,7 +60,8 @@ def _parser() -> argparse.ArgumentParser:
     add = commands.add_parser("reproduce", help="run the notebooks and save figures").add_argument
     add("notebooks", nargs="*", metavar="NOTEBOOK", help="a number, name or path; default all")
     add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="a parameter")
-    add("--out", type=Path, metavar="DIR", help="default figures/, or a subfolder after -p")
+    add("--out", type=Path, metavar="DIR", help="default figures/; a subfolder after -p or --style")
+    add("--style", type=Path, metavar="FILE", help="a matplotlib style; a matplotlibrc is ignored")
     add("--timeout", type=as_value, default=3600, metavar="SECONDS", help="per cell; default 3600")
 
     _simulate_options(commands.add_parser("simulate", help="compare policies"))
@@ -125,7 +126,7 @@ def _dispatch(argv: Sequence[str]) -> None:
         from obp.commands import reproduce
 
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
-        reproduce.reproduce(args.notebooks, dict(args.p), args.out, args.timeout)
+        reproduce.reproduce(args.notebooks, dict(args.p), args.out, args.timeout, args.style)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -134,6 +135,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
+        interrupts.raise_again()
         _dispatch(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt as stop:
         print(f"obp: {str(stop) or 'interrupted'}", file=sys.stderr)

@@ -49,10 +49,11 @@ def _literal(path: Path) -> str:
     return str(path.absolute()).replace("{", "{{").replace("}", "}}")
 
 
-def _environment(profile: Path, notebook: Path) -> dict[str, str]:
+def _environment(profile: Path, notebook: Path, set_up: str) -> dict[str, str]:
     """Keeps the user's IPython start-up files out, and lets in the modules beside the notebook."""
     startup = profile / "profile_default" / "startup"
     startup.mkdir(parents=True)
+    (startup / "a_set_up.py").write_text(set_up)
     (startup / "beside.py").write_text(IMPORT_FROM.format(folder=str(notebook.parent)))
     return {
         "IPYTHONDIR": str(profile),
@@ -63,9 +64,15 @@ def _environment(profile: Path, notebook: Path) -> dict[str, str]:
 
 
 class Run:
-    """Runs `source`, and saves the result as `copy`. Another thread may watch it, or stop it."""
+    """Runs `source`, and saves the result as `copy`. Another thread may watch it, or stop it.
 
-    def __init__(self, source: Path, copy: Path, parameters: dict[str, Any], timeout: int) -> None:
+    `set_up` is code that the kernel runs first.
+    """
+
+    def __init__(
+        self, source: Path, copy: Path, parameters: dict[str, Any], timeout: int, set_up: str = ""
+    ) -> None:
+        self._set_up = set_up
         self.source, self.copy, self.parameters, self.timeout = source, copy, parameters, timeout
         self.cells, self.reached = len(json.loads(source.read_bytes())["cells"]), 0
         self.where = f"{source.name}, before its first cell"
@@ -92,7 +99,7 @@ class Run:
         kernel, self.active = self._kernel, True
         with tempfile.TemporaryDirectory() as profile:
             try:
-                kernel.environment = _environment(Path(profile), self.source)
+                kernel.environment = _environment(Path(profile), self.source, self._set_up)
                 return papermill.execute_notebook(
                     _literal(self.source),
                     _literal(self.copy),

@@ -4,6 +4,7 @@ import filecmp
 import json
 import platform
 from collections import Counter
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -61,36 +62,44 @@ def _name(out: Path, entry: dict[str, Any]) -> str:
     return f"manifest{_mark(entry)}.json" if _committed(out) else NAME
 
 
-def stage(out: Path, staged: Path, notebook: Path, entry: dict[str, Any]) -> None:
-    """Write the manifest of `out`, with this entry, beside the entry's files in `staged`."""
+def stage(out: Path, staged: Path, notebook: Path, entry: dict[str, Any]) -> dict[Path, Path]:
+    """Write the manifest of `out`, with this entry, beside `staged`. Return where it must move."""
     name = _name(out, entry)
     record = read(out / name)
     key = notebook.stem + _mark(entry)  # so that the measured trace's entry stays
     if _committed(out) and (old := record["notebooks"].get(key)):
         same = filecmp.cmpfiles(staged, out, entry["files"], shallow=False)[0]
         if same == entry["files"] and old | {"versions": entry["versions"]} == entry:
-            return  # the committed entry is still true of these very bytes
+            return {}  # the committed entry is still true of these very bytes
     record["notebooks"][key] = entry
     text = json.dumps(record, indent=1, sort_keys=True, ensure_ascii=False)
-    write_whole(staged / name, f"{text}\n".encode())
+    return {write_whole(staged.parent / name, f"{text}\n".encode()): out / name}
+
+
+def _tables(out: Path, files: list[str], start: str, *columns: str) -> dict[str, pd.DataFrame]:
+    """The CSVs that have such a name and such columns. A user's may be called anything."""
+    tables = {}
+    for name in files:
+        if name.startswith(start) and name.endswith(".csv"):
+            with suppress(ValueError):
+                pd.read_csv(out / name, usecols=columns, nrows=0)
+                tables[name] = pd.read_csv(out / name)
+    return tables
 
 
 def _comparison(out: Path, files: list[str]) -> list[str]:
-    cards = [name for name in files if name.startswith("scorecard") and name.endswith(".csv")]
-    if cards:
-        card = pd.read_csv(out / cards[0])
-        return [f"Against the paper ({cards[0]}):", scorecard.counts(card).to_string()]
-    tables = [pd.read_csv(out / name) for name in files if name.startswith("table")]
-    cells = [table.dropna(subset="matches") for table in tables]
-    if not any(map(len, cells)):
-        return [
-            "No printed cell applies: that takes the paper's own setting, and two runs or more."
-        ]
-    rows, key = pd.concat(cells), ["policy", "column", "tau"]
+    for name, card in _tables(out, files, "scorecard", "kind", "verdict", "printed").items():
+        return [f"Against the paper ({name}):", scorecard.counts(card).to_string()]
+    key = ["policy", "column", "tau"]
+    if not (tables := _tables(out, files, "table", *key, "matches")):
+        return []
+    rows = pd.concat(tables.values()).dropna(subset="matches")
+    if rows.empty:
+        return ["No printed cell applies: that takes the paper's own setting, and enough runs."]
     first, last = (rows.drop_duplicates(key, keep=k)["matches"].sum() for k in ("first", "last"))
     return [
-        f"Of {len(rows.drop_duplicates(key))} printed cells, {first} are within tolerance as "
-        f"described, and {last} under our other readings.",
+        f"Of {len(rows.drop_duplicates(key))} printed cells, {first:.0f} are within tolerance as "
+        f"described, and {last:.0f} under our other readings.",
         "The verdicts, from more runs, are notebook 08's.",
     ]
 
@@ -98,7 +107,7 @@ def _comparison(out: Path, files: list[str]) -> list[str]:
 def summary(out: Path, entries: list[dict[str, Any]], reasons: list[str]) -> str:
     """`reasons` say why the stand-in ran, if it did."""
     files = [name for one in entries for name in one["files"]]
-    kinds = Counter(Path(name).suffix[1:].upper() for name in files)
+    kinds = Counter(Path(name).suffix[1:].upper() or "other" for name in files)
     written = "".join(f"{count} {kind}, " for kind, count in sorted(kinds.items()))
     records = ", ".join(dict.fromkeys(_name(out, one) for one in entries))
     lines = [f"Wrote {written}{records} and the executed notebooks to {out}"]

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from collections.abc import Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,11 @@ from tqdm import tqdm
 
 from obp.basics import checks, resources
 from obp.basics.notices import talkative
-from obp.commands import manifest
+from obp.commands import manifest, styles
 from obp.commands.kernels import NotebookError, Run
-from obp.commands.staging import staging, turn
-from obp.notebook import parameters
+from obp.commands.staging import move_all, staging, turn
+from obp.commands.styles import Style
+from obp.notebook import limits, parameters
 
 DEFAULT_OUT = Path("figures")
 LANES = 2  # notebooks at a time: one simulates on all cores while the other imports or draws
@@ -45,10 +46,26 @@ def _values(usual: dict[str, Any], typed: dict[str, str]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value != usual[name]}
 
 
-def _folder(jobs: dict[Path, dict[str, Any]]) -> Path:
+def _check(jobs: dict[Path, dict[str, Any]], usual: dict[Path, dict[str, Any]]) -> None:
+    """Let each of our own notebooks check its changed parameters before any of them runs."""
+    refusals: dict[str, list[str]] = {}
+    for notebook in resources.notebooks():
+        try:
+            if jobs.get(notebook):
+                limits.run_check(notebook, usual[notebook] | jobs[notebook])
+        except (ValueError, TypeError) as error:
+            refusals.setdefault(str(error), []).append(notebook.stem)
+    if refusals:
+        said = [f"{', '.join(names)}: {reason}" for reason, names in refusals.items()]
+        raise ValueError(". ".join(said))
+
+
+def _folder(jobs: dict[Path, dict[str, Any]], style: Style | None) -> Path:
     """figures/ is for the shipped notebooks at their defaults; any other run gets a subfolder."""
     changed = {name: value for values in jobs.values() for name, value in values.items()}
     words = [f"{name}-{value}" for name, value in sorted(changed.items())]
+    if style:
+        words.append(f"style-{style.path.stem}")
     shipped = resources.notebooks()
     if any(notebook not in shipped for notebook in jobs):
         words.append("own-notebooks")
@@ -79,17 +96,20 @@ def _finished(runs: list[Run]) -> Generator[tuple[Run, Future[Any]], None, None]
 
 
 def _stage(
-    stage: Path, notebook: Path, usual: dict[str, Any], values: dict[str, Any], timeout: int
+    stage: Path, notebook: Path, values: dict[str, Any], timeout: int, style: Style | None
 ) -> Run:
     """A run with a new folder in `stage` for its copy, and out/ in that for its files."""
     folder = Path(tempfile.mkdtemp(dir=stage))
     (folder / "out").mkdir()
-    where = {"out": str(folder / "out")} if "out" in usual else {}
-    return Run(notebook, folder / notebook.name, values | where, timeout)
+    where = {"out": str(folder / "out")} if "out" in parameters.defaults(notebook) else {}
+    set_up = styles.set_up(notebook in resources.notebooks(), style)
+    return Run(notebook, folder / notebook.name, values | where, timeout, set_up)
 
 
-def _publish(run: Run, outcome: Future[Any], out: Path, usual: dict[str, Any]) -> dict[str, Any]:
-    """Move a run's files to `out`, and return its entry. All is written before any is moved."""
+def _publish(
+    run: Run, outcome: Future[Any], out: Path, usual: dict[str, Any], style: Style | None
+) -> dict[str, Any]:
+    """Move all of a run's files to `out`, or none, and return its entry."""
     staged, copy = run.copy.parent / "out", out / "executed" / run.source.name
     failed = copy.with_suffix(".failed.ipynb")
     try:
@@ -99,14 +119,17 @@ def _publish(run: Run, outcome: Future[Any], out: Path, usual: dict[str, Any]) -
             raise
         kept = run.copy.replace(failed if copy.exists() else copy)
         raise NotebookError(f"{error}. The traceback is in {kept}") from None
-    files = sorted(path.name for path in staged.iterdir())
+    paths = [path for path in staged.rglob("*") if not path.is_dir()]
+    files = sorted(path.relative_to(staged).as_posix() for path in paths)
     entry = manifest.entry(executed, usual | run.parameters, files)
+    if style:
+        entry["style"] = style.record
+    moves = {staged / name: out / name for name in files} | {run.copy: copy}
     with turn(out):
-        manifest.stage(out, staged, run.source, entry)
-        for path in sorted(staged.iterdir(), key=lambda path: path.name not in files):
-            path.replace(out / path.name)  # the manifest last
-        run.copy.replace(copy)
-        failed.unlink(missing_ok=True)
+        moves |= manifest.stage(out, staged, run.source, entry)
+        move_all(moves, run.copy.parent)
+    with suppress(OSError):  # it is only out of date
+        failed.unlink()
     return entry
 
 
@@ -115,8 +138,12 @@ def reproduce(
     typed: dict[str, str] | None = None,
     out: Path | None = None,
     timeout: int = 3600,
+    style: Path | None = None,
 ) -> None:
-    """Check everything that can be checked, run the notebooks, and print a summary."""
+    """Check everything that can be checked, run the notebooks, and print a summary.
+
+    One that fails does not stop the others: its error is raised after the summary.
+    """
     notebooks, typed = find_notebooks(names), typed or {}
     if "out" in typed:
         raise ValueError("give the output folder as --out, not as a parameter")
@@ -125,29 +152,38 @@ def reproduce(
     for name in typed:
         checks.choice("parameter", name, sorted(known))
     jobs = {notebook: _values(usual[notebook], typed) for notebook in notebooks}
-    for notebook in set(notebooks) & set(resources.notebooks()):
-        parameters.check_together(usual[notebook] | jobs[notebook])
+    _check(jobs, usual)
     timeout = checks.whole("timeout", timeout)
-    out = _folder(jobs) if out is None else out.expanduser()
+    look = None if style is None else styles.read(style)
+    out = _folder(jobs, look) if out is None else out.expanduser()
     if len({notebook.name for notebook in notebooks}) < len(notebooks):
         raise ValueError("two of these notebooks have the same name: run them one at a time")
     if any(notebook.parent == (out / "executed").resolve() for notebook in notebooks):
         raise ValueError(f"the run would overwrite its source in {out / 'executed'}: change --out")
     manifest.read(out / manifest.NAME)  # refuse a foreign one now, not after the run
 
-    entries = []
+    entries, failures = [], {}
     reasons: list[str] = []
     with staging(out) as stage:
-        runs = [_stage(stage, book, usual[book], values, timeout) for book, values in jobs.items()]
+        runs = [_stage(stage, book, values, timeout, look) for book, values in jobs.items()]
         with closing(_finished(runs)) as finished:
             for run, outcome in finished:
+                name = run.source.stem
                 try:
-                    entries.append(_publish(run, outcome, out, usual[run.source]))
-                except OSError as error:
-                    raise NotebookError(f"{run.source.name} was not saved: {error}") from None
+                    entries.append(_publish(run, outcome, out, usual[run.source], look))
+                except NotebookError as error:
+                    failures[name] = str(error)
+                except Exception as error:  # a full disk, a locked file, a damaged notebook
+                    failures[name] = f"{run.source.name} was not saved: {error}"
+                if name in failures:
+                    tqdm.write(f"{name}: failed", file=sys.stderr)
+                    continue
                 reasons += filter(None, [manifest.noted(outcome.result(), "no_trace")])
-                unused = ", ".join(name for name in typed if name not in usual[run.source])
+                unused = ", ".join(each for each in typed if each not in usual[run.source])
                 note = f" (it has no {unused})" if unused else ""
-                count = len(entries[-1]["files"])
-                tqdm.write(f"{run.source.stem}: {count} files{note}", file=sys.stderr)
-    print(manifest.summary(out, entries, reasons))
+                tqdm.write(f"{name}: {len(entries[-1]['files'])} files{note}", file=sys.stderr)
+    if entries:
+        print(manifest.summary(out, entries, reasons))
+    if failures:
+        print(f"Failed, and changed no earlier file: {', '.join(failures)}")
+        raise NotebookError("; ".join(failures.values()))

@@ -1,11 +1,11 @@
-"""Let several runs share an output folder, whatever becomes of any of them.
+"""Change an output folder wholly or not at all, even if several runs share it.
 
 The locks are the operating system's, so they end with their process, however it ends.
 """
 
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -39,3 +39,31 @@ def staging(out: Path) -> Iterator[Path]:
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
             stack.enter_context(FileLock(folder / ALIVE))
         yield folder
+
+
+def _put_back(source: Path, place: Path, old: Path | None) -> None:
+    if source.exists():  # it never moved
+        return
+    if old:
+        old.replace(place)
+    else:
+        place.unlink()
+
+
+def move_all(moves: Mapping[Path, Path], spare: Path) -> None:
+    """Move each file to its place, or else leave all places as they were.
+
+    Until the last has moved, `spare` holds a copy of each file that was replaced.
+    """
+    with ExitStack() as undo:
+        for number, (source, place) in enumerate(moves.items()):
+            for folder in reversed(place.parents):
+                if not folder.exists():
+                    folder.mkdir()
+                    undo.callback(folder.rmdir)
+            old = spare / f"old-{number}" if place.exists() else None
+            if old:
+                shutil.copy2(place, old, follow_symlinks=False)
+            undo.callback(_put_back, source, place, old)
+            source.replace(place)
+        undo.pop_all()

@@ -118,13 +118,6 @@ def _number(name: str, value: Any, default: float) -> float:
     return checks.whole(name, value, min(int(default), 1), limit)
 
 
-def check_together(values: dict[str, Any]) -> None:
-    """Refuse a shipped notebook's players or τ if its arms leave no room for them."""
-    if count := values.get("arms") or len(values.get("means", [])):
-        players = checks.players(values.get("players", 1), count)
-        checks.tau(values.get("tau", 0), -(-count // players))
-
-
 def convert(name: str, text: str, default: Any) -> Any:
     """`text` as the kind of value that `default` is, checked as far as its name allows."""
     if isinstance(default, str):

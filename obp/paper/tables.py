@@ -102,7 +102,7 @@ def cells(
     policy: the paper's algorithm that `ours` stands for, if it has another name.
 
     `printed` is filled in only if all three ran in the paper's own setting, with no other index,
-    order or parameter. `ours` is empty where the lists are too long for τ.
+    order or parameter. Where `ours` is empty, a further column, `blank`, says why.
     """
     s, policy = ours.settings, policy or ours.policy
     taus = [checks.tau(tau) for tau in taus]
@@ -130,7 +130,12 @@ def cells(
     names = ["policy", "column", "tau", "reading", "baseline", "collisions", "printed"]
     table = pd.DataFrame(rows, columns=[*names, "ours", "low", "high", "se", "tolerance"])
     near = (table["ours"] - table["printed"]).abs() <= table["tolerance"]
-    return table.assign(matches=near.astype("boolean").mask(table["tolerance"].isna()))
+    table["matches"] = near.astype("boolean").mask(table["tolerance"].isna())
+    if table["ours"].isna().any():
+        fits = checks.affordable(table["tau"], s.steps)
+        why = np.where(fits, "the baseline earned nothing", f"{s.steps} looks take over a round")
+        table["blank"] = np.where(table["ours"].isna(), why, None)
+    return table
 
 
 def side_by_side(cells: pd.DataFrame) -> pd.DataFrame:
@@ -141,7 +146,7 @@ def side_by_side(cells: pd.DataFrame) -> pd.DataFrame:
         if not np.isnan(row.printed):
             line["printed"] = f"{row.printed:g}"
         gain = Estimate(row.ours, row.low, row.high, row.se)
-        line[row.reading] = "n/a" if np.isnan(row.ours) else f"{gain:.1f}"
+        line[row.reading] = getattr(row, "blank", "n/a") if np.isnan(row.ours) else f"{gain:.1f}"
     table = pd.DataFrame.from_dict(shown, orient="index").fillna("")
     return table.rename_axis(["policy", "column", "τ"])
 

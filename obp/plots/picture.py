@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -133,6 +134,11 @@ class Picture(Figure):
     """A figure that shows itself in Jupyter. `data` holds the numbers that it draws."""
 
     data: pd.DataFrame
+
+    def savefig(self, *where: Any, **options: Any) -> None:
+        """With TrueType fonts: publishers refuse matplotlib's usual Type 3."""
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*where, **options)
 
     def png(self) -> bytes:
         buffer = io.BytesIO()
