@@ -1,6 +1,7 @@
 """Files that must stay in step with each other."""
 
 import ast
+import json
 import re
 import shutil
 import subprocess
@@ -148,7 +149,30 @@ def test_the_architecture_names_files_that_exist():
     assert names and [name for name in names if not (ROOT / "obp" / name).exists()] == []
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *ROOT.glob("d*/*.md")], ids=lambda p: p.name)
+def test_the_list_of_figures_leads_to_each_ones_files_and_chapter():
+    made = json.loads(text("figures/manifest.json"))["notebooks"]
+    page, listed = text("figures/README.md"), {}
+    for name, printed, taught, chapter in re.findall(
+        r"^\| (\w+ \d\w?).*?\|(.*)\|(.*)\|(.*)\|", page, re.M
+    ):
+        (chapter,) = re.findall(r"notebooks/(\w+)\.ipynb", chapter)
+        for files, maker in (printed, "20_for_print"), (taught, chapter):
+            for file in re.findall(r"\]\((.*?)\)", files):
+                assert file in made[maker]["files"]
+                assert file.removeprefix("print_").startswith(
+                    name.lower().replace(" ", "").rstrip("abc")
+                )
+                listed[file] = name
+    ours = [name for entry in made.values() for name in entry["files"]]
+    pattern = r"(print_)?(figure\d.*\.pdf|table\d.*)"
+    assert set(listed) == {name for name in ours if re.fullmatch(pattern, name)}
+    documented = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.M)))
+    assert set(documented) == set(made["20_for_print"]["parameters"])
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *ROOT.glob("[df]*/*.md")], ids=lambda page: page.name
+)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []

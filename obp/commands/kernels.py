@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import papermill
-from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
@@ -29,9 +28,9 @@ class _OwnKernel(AsyncKernelManager):
     """Ignores the registered kernels: one called python3 may belong to another environment."""
 
     environment: dict[str, str]
-    last_client: AsyncKernelClient | None = None
+    last_client: Any = None
 
-    def client(self, **options: Any) -> AsyncKernelClient:
+    def client(self, **options: Any) -> Any:
         """nbclient leaves the sockets of a kernel that it was given open, so `Run` closes them."""
         self.last_client = super().client(**options)
         return self.last_client

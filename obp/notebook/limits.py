@@ -77,6 +77,17 @@ class Parameters:
         if min(as_list(self._values[name])) > most:
             raise _refusal(f"{name} = {self._values[name]} is too large: {why}", name, most)
 
+    def count(self, name: str, least: int, most: int, why: str) -> None:
+        """How many values a list may hold."""
+        values = as_list(self._values[name])
+        if not least <= len(values) <= most:
+            problem = f"{name} must hold {least} to {most} values, not {len(values)}: {why}"
+            raise _refusal(
+                problem,
+                name,
+                (values + [REAL[name][2]] * least)[: max(least, min(len(values), most))],
+            )
+
     def afford(self, name: str, looks: float) -> None:
         """The cost `name` must leave time for a list of `looks` arms, rounded up."""
         looks = math.ceil(looks)

@@ -134,7 +134,7 @@ def cells(
     if table["ours"].isna().any():
         fits = checks.affordable(table["tau"], s.steps)
         why = np.where(fits, "the baseline earned nothing", f"{s.steps} looks take over a round")
-        table["blank"] = np.where(table["ours"].isna(), why, None)
+        table["blank"] = pd.Series(why).where(table["ours"].isna())
     return table
 
 

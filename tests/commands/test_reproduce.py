@@ -1,12 +1,15 @@
 """`obp reproduce`, run as users run it."""
 
+import gc
 import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
+import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,8 +18,10 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from matplotlib.image import imread
 
 from obp.basics import resources
+from obp.commands import manifest
 from obp.commands.kernels import NotebookError
 from obp.commands.reproduce import reproduce as reproduce_here
 from obp.notebook import parameters
@@ -284,6 +289,121 @@ def test_a_clones_manifest_changes_only_with_its_figures(folder):
     (folder / "figures" / "a.csv").write_text("old")
     reproduce("plain.ipynb", "--out", "figures")
     assert entries("figures/manifest.json")["plain"]["versions"]["numpy"] == np.__version__
+
+
+def snapshot(folder):
+    return {path: path.is_dir() or path.read_bytes() for path in folder.rglob("[!.]*")}
+
+
+@pytest.mark.slow
+def test_a_failure_does_not_stop_the_others(folder):
+    books = notebook("a.ipynb", "1 / 0"), notebook("b.ipynb", SAVE), notebook("c.ipynb", "[][0]")
+    done = reproduce(*books, "--out", "out", status=1)
+    assert list(entries("out/manifest.json")) == ["b"] and Path("out/a.csv").read_text() == "new"
+    assert "Wrote 1 CSV" in done.stdout and done.stdout.endswith(": a, c\n")
+    assert "ZeroDivisionError" in done.stderr and "IndexError" in done.stderr
+
+
+def writing(word, *names):
+    lines = ["from pathlib import Path"]
+    for name in names:
+        lines += [f"path = Path(out, {name!r})", "path.parent.mkdir(exist_ok=True)"]
+        lines += [f"path.write_text({word!r})"]
+    return notebook("mine.ipynb", "\n".join(lines))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("locked", ["z.csv", "mine.ipynb", "manifest.json"])
+def test_publishing_is_all_or_nothing(folder, monkeypatch, locked):
+    out, replace = folder / "out", Path.replace
+    reproduce_here([writing("old", "a.csv", "sub/b.csv", "z.csv")], out=out)
+    before = snapshot(out)
+    names = ["a.csv", "fresh/c.csv", "sub/b.csv", "z.csv"]
+
+    def as_on_windows(source, place):
+        if place.name == locked and place.parent in (out, out / "executed"):
+            raise PermissionError(13, "in use by another process", str(place))
+        return replace(source, place)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", as_on_windows)
+        with pytest.raises(NotebookError, match=f"was not saved.*in use.*{locked}"):
+            reproduce_here([writing("new", *names)], out=out)
+    assert snapshot(out) == before
+    reproduce_here(["mine.ipynb"], out=out)
+    assert entries(out / "manifest.json")["mine"]["files"] == names
+    assert {(out / name).read_text() for name in names} == {"new"}
+
+
+def test_the_summary_compares_only_our_own_tables(folder):
+    header = "policy,column,tau,matches\n"
+    files = {"table1.csv": "a,b\n1,2\n", "table.png": "", "table2.csv": "", "scorecard.csv": "a\n1"}
+    files["table3.csv"] = f"{header}p,c,0.1,True\np,c,0.2,\np,c,0.3,False\n"
+    for name, text in files.items():
+        Path(name).write_text(text)
+    said = manifest.summary(folder, [{"files": list(files), "trace": None}], [])
+    assert "Of 2 printed cells, 1 are within tolerance as described, and 1 under" in said
+    said = manifest.summary(folder, [{"files": list(files)[:-1], "trace": None}], [])
+    assert "printed" not in said
+
+
+@pytest.mark.slow
+def test_our_figures_ignore_a_matplotlibrc_and_follow_a_style(folder):
+    reproduce("00", "--out", "plain")
+    dark = "figure.facecolor: black\nsavefig.facecolor: black\npdf.fonttype: 3\n"
+    Path("dark.mplstyle").write_text(dark)
+    Path("matplotlibrc").write_text(f"{dark}text.usetex: True\n")
+    own = notebook("own.ipynb", "import matplotlib; assert matplotlib.rcParams['text.usetex']")
+    reproduce("00", own, "--out", "again")
+    figures = contents(folder / "plain", "*.p[nd][gf]")
+    assert len(figures) == 2 and contents(folder / "again", "*.p[nd][gf]") == figures
+    reproduce("00", "--style", "dark.mplstyle")
+    styled = folder / "figures" / "style-dark"
+    assert imread(styled / "problem.png")[0, 0, :3].tolist() == [0, 0, 0]
+    assert entries(styled / "manifest.json")["00_index"]["style"] == {
+        "name": "dark.mplstyle",
+        "sha256": dataset.checksum(folder / "dark.mplstyle"),
+    }
+    pdf = (styled / "problem.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [(None, "no style file"), ("", "no matplotlib setting"), ("lines.linewidth: fat", "linewidth")],
+)
+def test_a_bad_style_is_refused_at_once(folder, text, message):
+    if text is not None:
+        Path("mine.mplstyle").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        reproduce_here(["00"], style=Path("mine.mplstyle"))
+    assert not Path("figures").exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.parametrize("start", ["module", "script", "library"])
+def test_an_interrupt_during_the_imports_is_one_line(folder, monkeypatch, start):
+    (folder / "numpy.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+    words = {
+        "module": OBP,
+        "script": [shutil.which("obp", path=sysconfig.get_path("scripts")), "reproduce"],
+        "library": [sys.executable, "-c", "import obp"],
+    }
+    done = subprocess.run(words[start], capture_output=True, text=True)
+    if start == "library":
+        assert done.stderr.endswith("KeyboardInterrupt\n")
+    else:
+        assert (done.returncode, done.stderr) == (130, "obp: interrupted\n")
+
+
+@pytest.mark.slow
+def test_a_run_leaves_no_socket_open(folder):
+    gc.collect()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        reproduce_here([notebook("mine.ipynb")], out=folder)
+        gc.collect()
+    assert [str(each.message) for each in caught if "zmq" in str(each.message)] == []
 
 
 def test_the_summary_says_why_the_stand_in_ran(folder):
