@@ -16,9 +16,10 @@ _LISTS = ("band", "long", "ignore", "keep")
 _READING = ["available", "threshold", "missing", "width"]
 _READING += ["header", "transpose", "separator", "sheet"]
 OPTIONS = (*_READING, *_LISTS, "channels", "picture")
+_TEXT = "'[^']*'" + '|"[^"]*"'  # a name, as Python quotes it
 _ADVICE = re.compile(
     rf"""(?<![\w'])({"|".join([*_READING, *_LISTS])})=(
-        \((?:'[^']*'|[^()])*\) | \[(?:'[^']*'|[^][])*\]  # a tuple or a list
+        \((?:{_TEXT}|[^()'"])*\) | \[(?:{_TEXT}|[^]['"])*\]  # a tuple or a list
         | '\w+' | True | False | -?\d+(?:\.\d+)?(?:e[-+]\d+)?
     )""",
     re.VERBOSE,
@@ -31,7 +32,8 @@ def add_options(command: argparse.ArgumentParser) -> None:
     add("--trace", metavar="FILE", help="text, .gz, .xlsx or .npy")
     add("--available", metavar="WHAT", help="1 (default), 0, below or above")
     add("--threshold", metavar="LEVEL", help="for measurements")
-    add("--missing", metavar="HOW", help=f"{', '.join(IF_MISSING)}, or as in previous,busy")
+    hows = f"{', '.join(IF_MISSING)}, or as in previous,busy; busy,0.9 may fill 90%% of the cells"
+    add("--missing", metavar="HOW", help=hows)
     add("--band", nargs="+", metavar="HZ", help="of a sweep, keep LOW HIGH, such as 868M 869M")
     add("--width", metavar="HZ", help="of a sweep, merge bins into channels this wide")
     add("--long", nargs="+", metavar="COLUMN", help="a log's SLOT (or none) CHANNEL VALUE")
@@ -56,7 +58,7 @@ def _as_word(item: object) -> str:
 
 
 def _with_flags(message: object) -> str:
-    """The reader spells its advice as in Python.
+    """The reader spells its options as in Python.
 
     >>> _with_flags("give long=(None, 'ch', 'is idle') or transpose=False")
     "give --long None ch 'is idle' or --no-transpose"
@@ -72,7 +74,7 @@ def _with_flags(message: object) -> str:
         return f"--{name} {(' ' if name in _LISTS else ',').join(words)}"
 
     text = str(message)
-    return text if "\n" in text else _ADVICE.sub(flag, text)  # several lines are Python to run
+    return text if "\nimport " in text else _ADVICE.sub(flag, text)  # that is Python to run
 
 
 def read(args: argparse.Namespace) -> Trace:

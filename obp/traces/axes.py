@@ -101,11 +101,11 @@ def has_header(table: Table) -> bool:
     return frequencies(first[1:]) == SURE and not (_runs(first) and first[0] > first[1] / 2)
 
 
-def upright(table: Table, certainty: int = SURE) -> bool:
+def upright(table: Table) -> bool:
     """Whether the header names the channels."""
     names = [name for name in (table.names or [])[1:] if re.search(r"\d", name)]
     values = np.array([parse(name).value for name in names])
-    return _names_channels(names) or frequencies(values) >= certainty
+    return _names_channels(names) or frequencies(values) == SURE
 
 
 def find(table: Table) -> Axis | None:
@@ -134,16 +134,6 @@ def find(table: Table) -> Axis | None:
         if not np.array_equal(np.diff(values), np.ones(len(values) - 1)):
             break
     return None
-
-
-def seems_upright(table: Table) -> bool:
-    """Whether the names point that way, though not enough to leave the question unasked."""
-    last = table.name(table.width - 1)
-    slot = re.fullmatch(rf"(?i)({_SLOTS}|t|s|time|slot|sample|trace)[\W_]*[\d.]+", last)
-    ends_on_a_word = parse(last).kind == TEXT and not slot
-    starts_with_text = table.kinds[0, 0] == TEXT
-    worded = ends_on_a_word and not starts_with_text
-    return worded or upright(table, MAYBE) or columns.named(table.name(0), columns.CLOCKS)
 
 
 def too_wide(table: Table, rows: int) -> bool:

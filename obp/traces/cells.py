@@ -12,6 +12,7 @@ NUMBER, STATE, MISSING, TIME, TEXT = range(5)  # a STATE is a word such as idle
 
 TRUTH = {"true": 1.0, "false": 0.0}
 STATES = {"idle": 1.0, "free": 1.0, "available": 1.0, "busy": 0.0, "occupied": 0.0}
+ENDINGS = ",;|: "  # separators, which are no part of the name before them
 
 _PLAIN = str.maketrans("−－＋．０１２３４５６７８９", "--+.0123456789")
 _MISSING = re.compile(
@@ -77,14 +78,15 @@ def parse_all(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def as_name(raw: Any) -> str:
-    """A cell as a name. A number has the same one however it is written.
+    """A cell as a name. Only a number with a sign or a decimal mark is respelled.
 
-    >>> as_name(" 11.0"), as_name("868,10"), as_name(" ch 1 "), as_name("2,405")
-    ('11', '868.1', 'ch 1', '2,405')
+    >>> [as_name(raw) for raw in (" 11.0", "868,10", " ch 1 ", "2,405", "007", "1e5", "5240;")]
+    ['11', '868.1', 'ch 1', '2,405', '007', '1e5', '5240']
     """
-    cell = parse(raw)
+    text = str(raw).strip().rstrip(ENDINGS)
+    if re.fullmatch(r"[0-9]\w*|\d{1,3},\d{3}", text):  # an id; decimals or thousands
+        return text
+    cell = parse(text)
     if cell.kind == MISSING:
         return ""
-    text = str(raw).strip()
-    unclear = re.fullmatch(r"\d{1,3},\d{3}", text)  # decimals or thousands
-    return f"{cell.value:.15g}" if cell.kind == NUMBER and not unclear else text
+    return f"{cell.value:.15g}" if cell.kind == NUMBER else text

@@ -7,6 +7,7 @@ import numpy as np
 
 from obp.basics import checks
 from obp.traces.cells import MISSING, TEXT, TIME, parse
+from obp.traces.doubts import Doubt
 from obp.traces.tables import SUMMARIES, Table
 
 CLOCKS = {"time", "timestamp", "timeslot", "date", "datetime", "slot", "round", "row", "sample"}
@@ -211,8 +212,7 @@ def first_row_is_header(table: Table, measured: bool) -> bool:
     even = len(first) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01)
     above = first.min() > below.max() and (steps > 0).all() and below.size > 8 and len(first) > 1
     if beyond or far or above or (even and (len(first) > 3 or steps[0] == 1)):
-        raise ValueError(
-            f"{table.unit} {table.head.lines[0]} could be the channels' numbers or frequencies, "
-            "or measurements: give header=True or header=False"
-        )
+        line = f"{table.unit} {table.head.lines[0]}"
+        cause = f"{line} could be the channels' numbers or frequencies, or measurements"
+        raise Doubt(cause, [{"header": True}, {"header": False}])
     return False

@@ -2,59 +2,71 @@
 
 import numpy as np
 
+from obp.traces.doubts import message, percent
 from obp.traces.states import ABSENT, AVAILABLE, BUSY, Grid, Judge
 
-MUCH = 1 / 3  # of the cells: with more missing, the recording is probably misunderstood
+
+def _fill(codes: np.ndarray, how: tuple[str, ...]) -> np.ndarray:
+    """Fill in place, as far as `how` goes, and say which slots stay."""
+    if how[0] == "previous":
+        for column in codes.T:
+            known = np.union1d(0, np.flatnonzero(column != ABSENT))
+            column[:] = np.repeat(column[known], np.diff(known, append=len(column)))
+    if how[-1] == "drop":
+        return (codes != ABSENT).all(axis=1)
+    if how[-1] in ("busy", "available"):
+        codes[codes == ABSENT] = AVAILABLE if how[-1] == "available" else BUSY
+    return np.ones(len(codes), bool)
 
 
-def fill(grid: Grid, judge: Judge, names: list[str], notes: list[str]) -> Grid:
-    """The states of a grid of slots by channels, with nothing absent any more."""
+def outcome(codes: np.ndarray, names: list[str], how: tuple[str, ...]) -> str:
+    """What a grid would come to. The share available is left out while some states are open."""
+    states = codes.copy()
+    stay = _fill(states, how)
+    if not stay.any():
+        return "no slot is left"
+    first = ", ".join(names if len(names) <= 4 else [*names[:3], "..."])
+    filled = percent(np.mean(codes[stay] == ABSENT))
+    text = f"{stay.sum():,} × {len(names):,}, channels {first}, {filled} filled in"
+    if states[stay].max() <= AVAILABLE:
+        text += f", {percent(states[stay].mean())} available"
+    return text
+
+
+def fill(grid: Grid, judge: Judge, names: list[str], notes: list[str]) -> tuple[Grid, list[str]]:
+    """The states of a grid of slots by channels with nothing absent any more, and any warning."""
     codes, levels = grid
     absent = codes == ABSENT
-    if count := np.count_nonzero(absent):
-        treated = ", or before any value as ".join(map(repr, judge.missing))
-        notes.append(f"{count:,} missing cell(s) treated as {treated}")
-        _check(absent, judge, names)
-        if judge.missing[0] == "previous":
-            for column in codes.T:
-                known = np.union1d(0, np.flatnonzero(column != ABSENT))
-                column[:] = np.repeat(column[known], np.diff(known, append=len(column)))
-            absent = codes == ABSENT
-        if judge.missing[-1] == "drop":
-            complete = ~absent.any(axis=1)
-            codes, levels = codes[complete], None if levels is None else levels[complete]
-        else:
-            codes[absent] = AVAILABLE if judge.missing[-1] == "available" else BUSY
-    return Grid(codes.view(bool), levels)
-
-
-def _check(absent: np.ndarray, judge: Judge, names: list[str]) -> None:
-    """Refuse, with only those remedies that work on this recording."""
-    empty = [names[k] for k in np.flatnonzero(absent.all(axis=0))]
-    obstacles: dict[tuple[str, ...], str] = {("error",): ""}
-    if absent[0].any():
-        obstacles["previous",] = ", and a value in the first slot has no previous one"
-    if absent.any(axis=1).all():
-        obstacles["drop",] = ", and every row has one, so 'drop' leaves nothing"
-    if empty:
-        obstacles["previous", "drop"] = ", and 'drop' leaves nothing"
-    if judge.missing not in obstacles:
-        return
+    if not absent.any():
+        return Grid(codes.view(bool), levels), []
     if absent.all():
         raise ValueError("every value is missing")
-    slot, k = np.unravel_index(absent.argmax(), absent.shape)
-    where = judge.first_absent or f"slot {slot + 1}, channel {names[k]!r}"
-    ways = [
-        repr(how) for how in ("busy", "available", "previous", "drop") if (how,) not in obstacles
-    ]
-    remedy = f"missing={', '.join(ways[:-1])} or {ways[-1]}"
-    if judge.missing[0] == "previous" or (absent.mean() > MUCH and not empty):
-        remedy = (
-            "missing=('previous', 'busy') if a channel keeps its state until the next value, and "
-            f"is busy before its first. Otherwise give {remedy}"
-        )
-    raise ValueError(
-        f"{where}: the value is missing (such cells: {absent.sum():,} of {absent.size:,})"
-        f"{obstacles[judge.missing]}. Give {remedy}"
-        + (f". {empty[0]!r} has no value at all.{judge.ignore}" if empty else "")
-    )
+    treated = ", or before any value as ".join(map(repr, judge.missing))
+    notes.append(f"{absent.sum():,} missing cell(s) treated as {treated}")
+    stay = _fill(codes, judge.missing)
+    if not stay.any() or (codes == ABSENT).any(axis=1)[stay].any():
+        slot, k = np.unravel_index(absent.argmax(), absent.shape)
+        where = judge.first_absent or f"slot {slot + 1}, channel {names[k]!r}"
+        cause = f"{where}: the value is missing (such cells: {absent.sum():,} of {absent.size:,})"
+        if judge.missing != ("error",):
+            cause += ", and has no previous one" if stay.any() else ", and 'drop' leaves nothing"
+        raise ValueError(_with_readings(cause, codes, absent, names))
+    warnings, share = [], absent.mean(where=stay[:, None])
+    if share > judge.most_filled:
+        meant = (*judge.missing, int(np.ceil(100 * share)) / 100)
+        cause = f"{percent(share)} of the cells were not recorded, and are filled in as {treated}"
+        cause += f". If you mean that, give missing={meant}"
+        warnings.append(_with_readings(cause, codes, absent, names))
+    if not stay.all():
+        codes, levels = codes[stay], None if levels is None else levels[stay]
+    return Grid(codes.view(bool), levels), warnings
+
+
+def _with_readings(cause: str, codes: np.ndarray, absent: np.ndarray, names: list[str]) -> str:
+    if (empty := absent.all(axis=0)).any():
+        cause += f". Channel {names[empty.argmax()]!r} has no value at all"
+    recorded, readings = np.where(absent, ABSENT, codes), []
+    previous = ("previous", "busy") if absent[0].any() else ("previous",)
+    for how in ("busy",), ("available",), previous, ("drop",):
+        readings.append(({"missing": how if how[1:] else how[0]}, outcome(recorded, names, how)))
+    return message(cause, readings)

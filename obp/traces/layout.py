@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -17,12 +17,19 @@ SAMPLE = 200  # lines, and cells of each, from which the layout is judged
 SAMPLE_SIZE = 2**20  # characters, if the lines are long
 # A line that is empty, a Markdown fence, a comment (but not #N/A), or JSON as atop a k7 file
 _SKIPPED = re.compile(r"""[\s,;|"]*$|```|[\s"]*(#(?![A-Z/0]+[!?]|N/A)|\{\s*")""")
+_QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"(?![^\s,;|])')  # a whole cell
+
+
+def _unbroken(piece: str) -> str:
+    """Line breaks in quoted cells become returns, and empty lines keep the later lines' numbers."""
+    joined = _QUOTED.sub(lambda cell: cell[0].replace("\n", "\r"), piece)
+    return "\n".join(line + "\n" * line.count("\r") for line in joined.split("\n"))
 
 
 def _split(line: str, separator: str) -> list[str]:
     if '"' not in line:
         return line.split() if separator == " " else [c.strip() for c in line.split(separator)]
-    line = " ".join(line.split()) if separator == " " else line
+    line = " ".join(line.split()) if separator == " " else re.sub(r" *\r\s*", " ", line)
     try:
         return [
             c.strip() for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -140,7 +147,8 @@ def _blocks(
             number += 1
             if number < first or skipped(line):
                 continue
-            if '"' in line and line.count('"') % 2:
+            broken = "\r" in line and (number > first or table.names)  # and it cannot be the header
+            if broken or ('"' in line and line.count('"') % 2):
                 raise ValueError(f"line {number} has an unclosed quotation mark")
             cells = _split(line, sign) if '"' in line else line.split(plain)
             if len(cells) != width:
@@ -178,7 +186,7 @@ def _start(pieces: Iterator[str]) -> tuple[list[str], list[int], Iterator[str]]:
 
 
 def from_text(pieces: Iterator[str], separator: str | None, header: bool | None) -> Table:
-    lines, numbers, pieces = _start(pieces)
+    lines, numbers, pieces = _start(chain(map(_unbroken, islice(pieces, 1)), pieces))
     sample = [lines[i] for i in numbers]
     by_sign = {sign: name for name, sign in SEPARATORS.items()}
     chosen = by_sign.get(separator or "", separator) or _separator(sample)

@@ -3,10 +3,12 @@
 import numpy as np
 
 from obp.traces.columns import ordered
+from obp.traces.doubts import percent
 
 SAMPLE = 200_000  # levels that stand for all
 LOUDEST = 300  # no level in dB is further from 0
 LARGE = 1e5  # in other units, frequencies in Hz and clocks lie above this
+OUTLIERS = 0.05  # of the levels: so few do not set a threshold
 
 
 def _sample(levels: np.ndarray) -> np.ndarray:
@@ -68,21 +70,38 @@ def advice(levels: np.ndarray) -> str:
     sample = _sample(levels)
     if not len(sample):
         return ""
-    if _in_decibels(sample):
-        sample = sample[np.abs(sample) <= LOUDEST]
-    return (
+    *outer, best = cuts(sample[np.abs(sample) <= LOUDEST] if _in_decibels(sample) else sample)
+    below = np.mean(sample < best)
+    text = (
         f"The values range from {np.nanmin(levels):g} to {np.nanmax(levels):g}. For measurements, "
-        f"give a threshold, such as threshold={suggest(sample):.12g}, and available='below' (for "
-        "noise or interference) or 'above' (for a link's quality)"
+        f"give a threshold: threshold={best:.12g} makes {percent(below)} of the cells available "
+        f"with available='below' (for noise or interference), and {percent(1 - below)} with "
+        "'above' (for a link's quality)"
     )
+    if outer:
+        text += (
+            f". A few outliers were set aside. If they are the signal, {outer[-1]:.12g} parts them "
+            f"off, with {percent(np.mean(sample < outer[-1]))} of the cells below it"
+        )
+    return text
 
 
-def suggest(levels: np.ndarray) -> float:
-    """The threshold that leaves the least variance on its two sides (Otsu's method), rounded.
+def cuts(levels: np.ndarray) -> list[float]:
+    """Thresholds by Otsu's method. Each but the last only parts off outliers, which then go.
 
-    >>> suggest(np.array([-95, -91, -93, -60, -58]))
-    -75.5
+    >>> cuts(np.array([-295] + [-95, -91, -93, -60, -58] * 5))
+    [-195.0, -75.5]
     """
+    found, least = [_otsu(levels)], (1 - OUTLIERS) * len(levels)
+    while True:
+        levels = max(levels[levels < found[-1]], levels[levels >= found[-1]], key=len)
+        if len(levels) < least or not np.ptp(levels):
+            return found
+        found.append(_otsu(levels))
+
+
+def _otsu(levels: np.ndarray) -> float:
+    """The threshold that leaves the least variance on its two sides, rounded."""
     values, counts = np.unique(levels, return_counts=True)
     if len(values) == 1:
         return float(values[0])

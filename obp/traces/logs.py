@@ -10,11 +10,11 @@ import pandas as pd
 from obp.basics import checks
 from obp.traces.cells import NUMBER, TIME, as_name, parse, parse_all
 from obp.traces.columns import ordered
+from obp.traces.doubts import Doubt, Options
 from obp.traces.states import ABSENT, Grid, Judge
-from obp.traces.tables import HEAD_ROWS, Block, Table
+from obp.traces.tables import Block, Table
 
 K7 = (None, "channel", "pdr")
-FULL = 0.8  # of the channels: with fewer in each pass, a log does not go through them in turn
 
 
 class Passes:
@@ -36,13 +36,6 @@ class Passes:
             self.seen.add(item)
             numbers.append(self.number)
         return np.array(numbers, int)
-
-
-def pass_fill(channels: np.ndarray) -> float:
-    """The share of the channels, numbered from 0, that a finished pass holds on average."""
-    passes = Passes()(channels[:HEAD_ROWS].tolist())
-    finished = np.count_nonzero(passes < passes[-1])
-    return finished / (int(channels.max()) + 1) / max(passes[-1], 1)
 
 
 def grouped(codes: np.ndarray) -> bool:
@@ -84,7 +77,7 @@ def _check_link(table: Table, block: Block, path: Path | None) -> None:
     link = [as_name(cell) for cell in table.head.cells[0, ends]]
     if all({*map(as_name, set(block.cells[:, k]))} == {e} for k, e in zip(ends, link, strict=True)):
         return
-    src, dst = (end if parse(end).kind == NUMBER else repr(end) for end in link)
+    src, dst = (int(end) if end.isdecimal() else repr(end) for end in link)
     load = f"log = pd.read_csv({str(path)!r}, skiprows={table.head.lines[0] - 2})\n" if path else ""
     raise ValueError(
         f"this k7 log holds several links, and a trace is one link's. Pick one in Python:\n"
@@ -125,7 +118,7 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
     passes, slots = Passes(), _Slots(table.head.cells[:100, s or 0])
     channels: dict[str, int] = {}
     repeats = _Repeats(table, set(range(table.width)) - {c, v} if s is None else set())
-    parts, rows = [], 0
+    parts = []
     for block in table.blocks():
         block = repeats(table.without_totals(block, 0))
         if not len(block.lines):
@@ -139,9 +132,7 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
         index, distinct = pd.factorize(block.cells[:, c], use_na_sentinel=False)
         names = [as_name(cell) for cell in distinct]
         if "" in names:
-            raise ValueError(
-                f"{where(np.argmax(index == names.index('')), c)}: no channel is given"
-            )
+            raise Doubt(f"{where(np.argmax(index == names.index('')), c)}: no channel is given")
         channel = np.array([channels.setdefault(name, len(channels)) for name in names])[index]
         if len(channels) > checks.MAX_ARMS:
             raise ValueError(
@@ -154,7 +145,6 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
         keys, slot = np.unique(keys, return_inverse=True)
         small = _narrow(slot), _narrow(channel), _narrow(block.lines)
         parts.append((keys, *small, judge(block.cells[:, v], where)))
-        rows += len(slot)
     if not parts:
         raise ValueError("there are no data rows")
     names = list(channels)
@@ -162,11 +152,10 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
         names.sort(key=lambda name: parse(name).value)
     keys = np.unique(np.concatenate([part[0] for part in parts]))
     order = np.concatenate([part[2] for part in parts])  # each row's channel
-    if s is not None and len(keys) == rows and len(names) > 1 and judge.missing[0] != "previous":
-        raise ValueError(
-            f"each row has its own value in {table.column(s)}, so no two channels share a slot. "
-            + _own_times(order, long)
-        )
+    in_turn = {"long": (None, *long[1:])}
+    if s is not None and len(keys) == len(order) and names[1:] and judge.missing[0] != "previous":
+        cause = f"each row has its own value in {table.column(s)}, so no two channels share a slot"
+        table.doubt(cause, [in_turn, {"missing": ("previous", "busy")}], sure=True)
     if s is None and grouped(order):
         table.doubt(
             "the rows are grouped by channel, so a channel that repeats does not begin a slot: "
@@ -178,24 +167,10 @@ def read(table: Table, judge: Judge, long: Any, path: Path | None) -> tuple[Grid
         f"a long log: {by}, channels in {table.column(c)}, values in {table.column(v)}"
     )
     position = np.argsort([channels[name] for name in names])
-    twice = "Keep one of the two rows"
-    if not grouped(order) and pass_fill(order) >= FULL:
-        twice += f" or, if the slots' column is too coarse, give long={(None, *long[1:])}"
-    grid, count = _pivot(table, parts, keys, position, names, bool(slots.seen), twice)
+    grid, count = _pivot(table, parts, keys, position, names, bool(slots.seen), in_turn)
     if count + repeats.count:
         table.notes.append(f"{count + repeats.count:,} repeated row(s) counted once")
     return grid, names
-
-
-def _own_times(order: np.ndarray, long: Any) -> str:
-    """Advice for a log in which no two rows have the same time."""
-    if grouped(order):
-        return "Round the times so that they do, or sort the rows by time"
-    ways = [
-        f"To begin a slot whenever a channel repeats, give long={(None, *long[1:])}",
-        "If the log holds only changes, give missing=('previous', 'busy')",
-    ]
-    return ". ".join(ways if pass_fill(order) >= FULL else reversed(ways))
 
 
 def _narrow(numbers: np.ndarray) -> np.ndarray:
@@ -209,9 +184,9 @@ def _pivot(
     position: np.ndarray,
     names: list[str],
     in_order: bool,
-    twice: str,
+    in_turn: Options,
 ) -> tuple[Grid, int]:
-    """The grid, and how many rows only repeat a value. `twice` is the advice if they differ.
+    """The grid, and how many rows only repeat a value. `in_turn` is offered if they differ.
 
     With `in_order`, slots are numbered as they first appear, and every channel must agree.
     """
@@ -230,16 +205,17 @@ def _pivot(
             levels[new] = grid.levels[~again]
             differs |= ~np.isclose(levels[old], grid.levels[again], 0, 0, equal_nan=True)
         if differs.any():
-            raise ValueError(
+            raise Doubt(
                 f"{table.unit} {lines[again][differs][0]}: channel {names[old[1][differs][0]]!r} "
-                f"is measured twice in one slot, with different values. {twice}"
+                "is measured twice in one slot, with different values. Keep one of the two rows",
+                [in_turn],
             )
         repeats += int(again.sum())
         (slot, channel), lines = new, lines[~again]
         if in_order:
             before = pd.Series(slot).groupby(channel).shift().fillna(pd.Series(latest[channel]))
             if (late := slot < before.to_numpy()).any():
-                raise ValueError(
+                raise Doubt(
                     f"{table.unit} {lines[late.argmax()]}: the order of the slots is unclear. "
                     "Sort the rows by slot, or write slots as numbers or as 2026-03-01T10:00:00"
                 )

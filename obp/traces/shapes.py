@@ -1,23 +1,16 @@
-"""Know a long log by its shape, and say which columns to name in `long=`."""
-
-from typing import NamedTuple
+"""Know a long log by its shape, and list the ways to name its columns in `long=`."""
 
 import numpy as np
 import pandas as pd
 
 from obp.traces import axes, columns
 from obp.traces.cells import MISSING, STATE, TEXT, TIME
-from obp.traces.logs import FULL, grouped, pass_fill
-from obp.traces.tables import Table
+from obp.traces.doubts import Options
+from obp.traces.logs import Passes, grouped
+from obp.traces.tables import HEAD_ROWS, Table
 
-_VALUE_WORDS = {"value", "state", "level", "rssi", "dbm", "power", "idle", "busy", "free", "pdr"}
+FULL = 0.8  # of the channels: with fewer in each pass, a log does not go through them in turn
 _WIDEST = 8  # columns of a log that is surely one by its shape alone
-
-
-class Guess(NamedTuple):
-    advice: str
-    sure: bool
-    text: int | None  # the channels' column, if it holds names
 
 
 def _pairs(first: np.ndarray, second: np.ndarray) -> int:
@@ -37,7 +30,8 @@ class _Columns:
         self.fresh = first if first.mean() > 0.8 and table.width > 2 else np.ones_like(first)
         binary = [columns.binary(column) for column in table.values.T]
         self.states = (table.kinds[0] < MISSING) & binary
-        self.text = (table.kinds == TEXT).all(axis=0)
+        texts = zip(self.codes, table.kinds.T == TEXT, strict=True)
+        self.text = [pd.Index(codes[text]).has_duplicates for codes, text in texts]  # repeated
         self.timed = (table.kinds == TIME).mean(axis=0) > 0.5
         self.timed |= [columns.named(table.name(k), columns.CLOCKS) for k in range(table.width)]
 
@@ -51,7 +45,9 @@ class _Columns:
         return 1 < self.counts[s] <= rows / 1.5 and _pairs(self.codes[s], self.codes[c]) >= least
 
     def pass_fill(self, c: int) -> float:
-        return pass_fill(self.codes[c][self.fresh])
+        """The share of the channels in column `c` that a finished pass holds on average."""
+        passes = Passes()(self.codes[c][self.fresh][:HEAD_ROWS].tolist())
+        return np.count_nonzero(passes < passes[-1]) / self.counts[c] / max(passes[-1], 1)
 
     def shaped(self, c: int) -> tuple[bool, bool]:
         """Whether column `c` may go through channels again and again, and if it surely does."""
@@ -64,17 +60,7 @@ class _Columns:
         in_turn = len(channels) >= 2 * count and self.pass_fill(c) >= (FULL if count > 4 else 0.95)
         if in_turn and not self.states[c]:
             return True, narrow
-        # Shuffled rows, or rows with times of their own
-        if any(self.timed[s] or self.text[c] for s in crossed):
-            return True, False
-        return self.text[c] and np.bincount(channels).min() > 1 and self._one_series(c), False
-
-    def _one_series(self, c: int) -> bool:
-        """Whether, beside the names in column `c`, there is one changing number, and an order."""
-        clocks = [k for k in range(self.table.width) if self.is_clock(k, c)]
-        rest = [k for k in self.numeric() if k not in clocks and self.varies(k, c)]
-        named = columns.named(self.table.name(c), {"note", "notes", "remark", "comment", "status"})
-        return (bool(clocks) or grouped(self.codes[c])) and len(rest) == 1 and not named
+        return self.text[c] or any(self.timed[s] for s in crossed), False  # in any order
 
     def called(self, c: int) -> bool:
         """Whether column `c` is named as a log's channels are, and is no setting and no states."""
@@ -84,107 +70,54 @@ class _Columns:
         corner = c == 0 and axes.upright(self.table)  # where it says what the header holds
         return columns.called_channel(name) and not (setting or states or corner)
 
-    def numeric(self) -> list[int]:
-        return np.flatnonzero((self.table.kinds < TIME).mean(axis=0) > 0.5).tolist()
+    def slots(self, c: int) -> list[int | None]:
+        """The columns that could tell the slots, and None. Of those that agree, only the first."""
+        channels, others = self.codes[c], [s for s in range(self.table.width) if s != c]
+        fine = [s for s in others if _pairs(self.codes[s], channels) >= 0.9 * self.distinct]
+        falls = (pd.DataFrame(self.table.values).groupby(channels).diff() < 0).any()
+        clocks = [s for s in fine if self.timed[s] or not falls[s]]
+        crossed = [s for s in fine if self.crossed(s, c)]
+        distinct: dict[bytes, int | None] = {}
+        for s in *clocks[:2], None, *crossed[:1]:
+            slots = Passes()(channels.tolist()) if s is None else self.codes[s]
+            distinct.setdefault(slots.tobytes(), s)
+        return list(distinct.values())
 
-    def varies(self, k: int, within: int) -> bool:
-        return _pairs(self.codes[k], self.codes[within]) > self.counts[within]
-
-    def is_clock(self, k: int, c: int) -> bool:
-        """Whether column `k` tells the time: by its looks, or by its order in each channel."""
-        if k == c or not self.varies(k, c):
-            return False
-        if self.timed[k]:
-            return True
-        values = pd.Series(self.table.values[self.fresh, k])
-        steps = values.groupby(self.codes[c][self.fresh]).diff().dropna()
-        in_order = len(steps) and ((steps > 0).all() or (steps < 0).all())
-        return bool(values.min() >= 0 and (in_order or values.min() > 1e9) and not self.states[k])
-
-    def slot(self, c: int) -> tuple[int | None, float]:
-        """The column of slots for the channels in `c`, and how much of the grid it fills."""
-        channels, fills = self.codes[c], {}
-        for s in range(self.table.width):
-            clock = self.is_clock(s, c)
-            if clock or (self.crossed(s, c) and (grouped(self.codes[s]) or grouped(channels))):
-                pairs = _pairs(self.codes[s], channels)
-                if pairs >= 0.9 * self.distinct:
-                    fills[s] = pairs / self.counts[s] / self.counts[c], clock
-        best = max(fills, key=fills.__getitem__, default=None)
-        fill = 0 if best is None else fills[best][0]
-        if fill < 0.6 and not grouped(channels):
-            passes = self.pass_fill(c)
-            if best is None or passes >= FULL:
-                return None, passes
-        return best, fill
-
-    def values(self, slot: int | None, c: int, threshold: float | None) -> list[int]:
-        """The columns that could hold the values, the likeliest first."""
-        table = self.table
-        held = [k for k in self.numeric() if k not in (c, slot)]
-        labels = columns.labels(table, True)
-
-        def merit(k: int) -> tuple[bool, ...]:
-            values = table.values[:, k]
-            parted = threshold is not None and (values < threshold).any()
-            parted = parted and (values >= threshold).any()
-            return (
-                self.varies(k, c),
-                not self.is_clock(k, c),
-                slot is None or self.varies(k, slot),
-                bool(parted or (threshold is None and self.states[k])),
-                columns.named(table.name(k), _VALUE_WORDS),
-            )
-
-        held = [k for k in held if k not in labels] or [k for k in held if k > c]
-        return sorted(held, key=merit, reverse=True)
+    def values(self, c: int) -> list[int]:
+        """The columns that could hold the values: if any vary within a channel, only those."""
+        numeric = np.flatnonzero((self.table.kinds < TIME).mean(axis=0) > 0.5).tolist()
+        labels = {c, *columns.labels(self.table, True)}
+        held = [k for k in numeric if k not in labels] or [k for k in numeric if k > c]
+        return [k for k in held if _pairs(self.codes[k], self.codes[c]) > self.counts[c]] or held
 
 
-def guess(table: Table, listed: set[int], kept: set[int], threshold: float | None) -> Guess | None:
-    """Say which `long=` reads the table, if one column tells the channel of each row."""
+def channel_columns(table: Table, settled: set[int]) -> dict[int, bool]:
+    """The columns that may tell the channel of each row, and whether each surely does."""
     candidates = []
-    for c in sorted(set(range(table.width)) - listed - kept):
+    for c in sorted(set(range(table.width)) - settled):
         name, kinds = table.name(c), table.kinds[:, c]
-        if table.width > _WIDEST and kinds[0] != TEXT and not columns.called_channel(name):
+        if table.width > _WIDEST and TEXT not in kinds and not columns.called_channel(name):
             continue
         if np.isin(kinds, (STATE, TIME)).any() or (table.values[:, c] < 0).any():
             continue
         if not (columns.named(name, columns.CLOCKS) or columns.numbered(name)):
             candidates.append(c)
     if not candidates:
-        return None
+        return {}
     head, found = _Columns(table), {}
-    for c in candidates:
+    for c in sorted(candidates, key=head.counts.__getitem__):
         (shaped, sure), called = head.shaped(c), head.called(c)
-        if not (shaped or called):
-            continue
-        slot, fill = head.slot(c)
-        if held := head.values(slot, c, threshold):
-            start = np.nan if slot is None else table.values[0, slot]
-            timed = slot is not None and (head.timed[slot] or start in (0, 1) or start > 1e9)
-            merit = called, timed, head.text[c], sure, slot is not None, fill, -head.counts[c]
-            found[merit] = slot, c, held, called or sure
-    if not found:
-        return None
-    slot, c, held, _ = found[max(found)]
-    long = tuple(None if k is None else table.handle(k) for k in (slot, c, held[0]))
-    advice = f"To pivot the table, name its (slot, channel, value) columns: long={long}"
-    if held[1:]:
-        advice += f" (the value could also be {', or '.join(map(repr, table.handles(held[1:4])))})"
-    otherwise = (
-        f"give ignore={table.handles(listed | {c})}, or keep={table.handles(kept | {c})} if that "
-        "column is a channel itself"
-    )
-    if slot is None and grouped(head.codes[c]):
-        advice = (
-            "Its rows are grouped by channel, and no one column tells their slots: add such a "
-            "column, and name it in long=(slot, channel, value)"
-        )
-        otherwise = "list that column in ignore, or in keep if it is a channel itself"
-    sure = any(known for *_, known in found.values())
-    return Guess(
-        f"this {'looks like' if sure else 'may be'} a log with a row for each measurement, and "
-        f"the channel in {table.column(c)}. {advice}. If each row is a whole slot, {otherwise}",
-        sure,
-        c if head.text[c] else None,
-    )
+        if (shaped or called) and head.values(c):
+            found[c] = called or sure
+    return found
+
+
+def readings(table: Table, channels: list[int]) -> list[Options]:
+    """The table as a log with the channel in each of these columns, and the first few values."""
+    head, logs = _Columns(table), []
+    for c in channels:
+        for s in head.slots(c):
+            values = [table.handle(v) for v in head.values(c) if v != s]
+            slot = None if s is None else table.handle(s)
+            logs += [{"long": (slot, table.handle(c), value)} for value in values[:3]]
+    return logs

@@ -9,9 +9,11 @@ import pandas as pd
 
 from obp.basics import checks
 from obp.traces.cells import MISSING, NUMBER, STATE, TIME, parse_all
+from obp.traces.doubts import Doubt
 from obp.traces.levels import advice
 
 IF_MISSING = ("error", "busy", "available", "previous", "drop")
+MUCH = 1 / 3  # of the cells: with more filled in, the recording is probably misunderstood
 BUSY, AVAILABLE, ABSENT, ODD = range(4)  # an odd number is neither 0 nor 1, and has no threshold
 
 
@@ -49,17 +51,19 @@ def _thousands(cells: np.ndarray, values: np.ndarray) -> np.ndarray:
     return cells == commas[0] if commas and grouped and hundreds else np.zeros(1, bool)
 
 
-def _as_missing(missing: Any) -> tuple[str, ...]:
-    """One way to fill a gap, or "previous" and the way for a gap before a channel's first value."""
-    if not isinstance(missing, list | tuple):
-        return (checks.choice("missing", missing, IF_MISSING),)
-    firsts = ("busy", "available", "drop")
-    if len(missing) != 2 or missing[0] != "previous" or missing[1] not in firsts:
+def _as_missing(missing: Any) -> tuple[tuple[str, ...], float]:
+    """How to fill a gap, and what share of the cells that may be without a warning."""
+    ways, most = list(missing) if isinstance(missing, list | tuple) else [missing], MUCH
+    if len(ways) > 1 and not isinstance(ways[-1], str):
+        most = checks.number("the share in missing", ways.pop(), 0, 1)
+    if len(ways) == 1:
+        checks.choice("missing", ways[0], IF_MISSING)
+    elif ways not in [["previous", first] for first in ("busy", "available", "drop")]:
         raise ValueError(
             "as a pair, missing must be 'previous' and then 'busy', 'available' or 'drop', "
             f"not {missing!r}"
         )
-    return tuple(missing)
+    return tuple(ways), most
 
 
 class Judge:
@@ -73,7 +77,8 @@ class Judge:
         elif available not in (0, 1, "below", "above"):
             raise ValueError(f"available must be 1, 0, 'below' or 'above', not {available!r}")
         self.available = available if isinstance(available, str) else int(available)
-        self.threshold, self.missing = threshold, _as_missing(missing)
+        self.threshold = threshold
+        self.missing, self.most_filled = _as_missing(missing)
         self.first_absent = self.first_odd = ""
         self.ignore = ""  # advice that holds only where each channel has a column
         self.numbers = 0
@@ -87,9 +92,9 @@ class Judge:
             return np.unravel_index(mask.argmax(), mask.shape)
 
         if (text := kinds >= TIME).any():
-            raise ValueError(
+            raise Doubt(
                 f"{where(*first(text))}: {str(cells[first(text)]).strip()[:40]!r} is not a number, "
-                f"true/false, idle/busy or free/occupied.{self.ignore}"
+                f"true/false, idle/busy or free/occupied{self.ignore}"
             )
         if (grouped := _thousands(cells, values)).any():
             raise ValueError(
@@ -129,7 +134,7 @@ class Judge:
             return
         stray = self.ignore if 0 < odd <= self.numbers / 2 else ""
         remedy = "" if grid.levels is None else advice(grid.levels)
-        raise ValueError(f"{fault}.{stray} {remedy or 'For measurements, give a threshold'}")
+        raise ValueError(f"{fault}{stray}. {remedy or 'For measurements, give a threshold'}")
 
     def meaning(self) -> str:
         if not self.numbers:

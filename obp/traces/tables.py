@@ -1,5 +1,6 @@
 """A table of cells not yet interpreted: its first rows to judge by, and then block after block."""
 
+import copy
 import difflib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -12,10 +13,10 @@ import pandas as pd
 from obp.basics import checks
 from obp.traces import formats
 from obp.traces.cells import as_name, parse_all
+from obp.traces.doubts import Doubt, Options
 
 HEAD_ROWS, HEAD_CELLS = 10_000, 250_000  # columns are judged on the start of the table
 BLOCK_CELLS = 2**16
-FEW = 4  # columns that a message spells out
 SUMMARIES = {"total", "totals", "sum", "count", "mean", "average", "avg", "median", "min", "max"}
 
 
@@ -38,11 +39,13 @@ class Table:
     names: list[str] | None
     unit: str = "line"
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # warnings, given once the table is read
+    doubts: list[Doubt] = field(default_factory=list)  # warnings, given once the table is read
     title: str = ""  # the text above the table
     index: pd.Index | None = None  # a DataFrame's, which is no column
     unended: int = 0  # the last line, once it is read and if no line break follows it
     cut: str = ""  # what is wrong with that line, if it was left out for having too few cells
+    longer: bool = False  # whether rows may follow the head
+    on_trial: bool = False  # then no doubt stops the reading
 
     def fill(self, blocks: Iterator[Block]) -> "Table":
         """Read the `head`, with its cells' `values` and `kinds`."""
@@ -51,6 +54,7 @@ class Table:
             first.append(block)
             rows += len(block.lines)
             if rows >= max(3, min(HEAD_ROWS, HEAD_CELLS / block.cells.shape[1])):
+                self.longer = True
                 break
         if not first:
             raise ValueError(self.cut or "there are no data rows")
@@ -62,6 +66,12 @@ class Table:
     def blocks(self) -> Iterator[Block]:
         """All the rows. They can be read only once."""
         return chain([self.head], self._rest)
+
+    def sample(self) -> "Table":
+        """The head as a table of its own, to try a reading on."""
+        sample = copy.copy(self)
+        sample.notes, sample.doubts, sample._rest, sample.on_trial = [], [], iter(()), True
+        return sample
 
     def take_header(self) -> None:
         if len(self.values) == 1:
@@ -88,10 +98,10 @@ class Table:
             raise ValueError("there are no data rows")
         self.values, self.kinds = self.values[:rows], self.kinds[:rows]
 
-    def doubt(self, message: str, sure: bool = False) -> None:
-        if sure:
-            raise ValueError(message)
-        self.doubts.append(message)
+    def doubt(self, cause: str, ways: Iterable[Options] = (), sure: bool = False) -> None:
+        if sure and not self.on_trial:
+            raise Doubt(cause, ways)
+        self.doubts.append(Doubt(cause, ways))
 
     def name(self, k: int) -> str:
         return self.names[k] if self.names else ""
@@ -116,9 +126,10 @@ class Table:
         if not self.names:
             raise ValueError(f"there is no header, so {option} takes column numbers from 1")
         alike = [name for name in self.names if name.casefold() == column.casefold()]
-        nearest = difflib.get_close_matches(column, self.names, n=2 * FEW, cutoff=0)
-        name = alike[0] if len(alike) == 1 else checks.choice("column", column, nearest)
-        return self.names.index(name)
+        if len(alike) == 1:
+            return self.names.index(alike[0])
+        nearest = difflib.get_close_matches(column, self.names, n=8, cutoff=0)
+        return self.names.index(checks.choice("column", column, nearest))
 
 
 def from_memory(source: Any) -> Table:

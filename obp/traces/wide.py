@@ -8,8 +8,11 @@ import numpy as np
 from obp.basics import checks
 from obp.traces import axes, columns, shapes
 from obp.traces.cells import TEXT, as_name
+from obp.traces.doubts import Doubt
 from obp.traces.states import Grid, Judge, Stack
 from obp.traces.tables import Block, Table, some
+
+UNSURE = "could be a counter, a clock or a setting"
 
 
 @dataclass
@@ -23,7 +26,7 @@ class Plan:
     axis: axes.Axis | None
     channels: list[int] = field(default_factory=list)  # columns; slots if transposed
     unsure: list[int] = field(default_factory=list)
-    log: str = ""  # advice, if the table may be a long log
+    logs: list[int] = field(default_factory=list)  # columns that may tell each row's channel
 
 
 def _listed(table: Table, given: Any, option: str) -> set[int]:
@@ -55,14 +58,14 @@ def plan(
     known = listed | {axis.column} if axis and flipped else listed
     ignored = set(columns.labels(table, measured, known)) - kept
     if not flipped:
-        if log := shapes.guess(table, listed, kept, judge.threshold):
-            if log.sure or log.text not in ignored | {None}:  # its names would be refused anyway
-                raise ValueError(log.advice)
-            made.log = log.advice
+        logs = shapes.channel_columns(table, listed | kept)
+        made.logs = list(logs)
         channels = [k for k in range(table.width) if k not in ignored]
         sure, unsure = (set(found) - kept for found in columns.suspects(table, channels, measured))
         ignored |= sure
         made.unsure = sorted(unsure)
+        if any(logs.values()) or (table.kinds[:, list(logs.keys() - ignored)] == TEXT).any():
+            ask(table, made, dict.fromkeys(made.unsure, UNSURE), sure=True)
     table.notes.append(f"ignored: {some([table.column(k) for k in sorted(ignored)]) or 'nothing'}")
     made.channels = [k for k in range(table.width) if k not in ignored]
     if not made.channels:
@@ -71,30 +74,43 @@ def plan(
             f"{table.unit} {table.head.lines[0]} reads {table.head.cells[0, :6].tolist()}"
         )
     if not transpose and len(made.channels) > checks.MAX_ARMS:
-        raise ValueError(
-            f"there are {len(made.channels):,} channels, and the limit is {checks.MAX_ARMS:,}: "
-            "keep fewer columns"
-            + ("" if axes.upright(table) else " or, if each row is a channel, give transpose=True")
-        )
+        cause = f"there are {len(made.channels):,} channels, and the limit is {checks.MAX_ARMS:,}"
+        raise Doubt(f"{cause}: keep fewer columns", [{"transpose": True}])
     return made
+
+
+def ask(table: Table, plan: Plan, others: dict[int, str], sure: bool) -> None:
+    """One doubt about all the columns: those of a log, and `others`, each with its reason."""
+    reasons = others | dict.fromkeys(plan.logs, "could say which channel each row is about")
+    by_reason: dict[str, list[str]] = {}
+    text = set()
+    for k, reason in sorted(reasons.items()):
+        if len(labels := table.head.cells[table.kinds[:, k] == TEXT, k]):
+            text.add(k)
+        such = f", with cells such as {str(labels[0]).strip()[:40]!r}," if k in text else ""
+        by_reason.setdefault(reason, []).append(table.column(k) + such)
+    ways = shapes.readings(table, plan.logs) if plan.logs else []
+    ways.append({"ignore": table.handles(plan.listed | set(reasons))})
+    if numbers := set(reasons) - text:
+        ignore = {"ignore": table.handles(plan.listed | text)} if text else {}
+        ways.append({"keep": table.handles(plan.kept | numbers), **ignore})
+    cause = "; ".join(f"{some(named)} {reason}" for reason, named in by_reason.items())
+    table.doubt(f"{cause}. A log is read with long=(slot, channel, value)", ways, sure)
 
 
 def _watch_names(table: Table, plan: Plan, block: Block) -> None:
     """In a log that is grouped by channel, the head may hold only the first channel's rows."""
-    for k in set(np.flatnonzero(table.kinds[0] == TEXT).tolist()) - plan.listed:
+    for k in set(np.flatnonzero(table.kinds[0] == TEXT).tolist()) - plan.listed - set(plan.logs):
         first, last = table.head.cells[0, k], block.cells[-1, k]
-        if not plan.log and first != last and (table.head.cells[:, k] == first).all():
-            plan.log = (
-                f"{table.column(k)} changes from {first!r} to {last!r} far down. If it names each "
-                "row's channel, give long=(slot, channel, value); if not, list it in ignore"
-            )
+        if first != last and (table.head.cells[:, k] == first).all():
+            plan.logs.append(k)
 
 
 def read(table: Table, judge: Judge, plan: Plan) -> tuple[Grid, list[str]]:
     """The grid as it stands in the source, and the channels' names."""
     channels = plan.channels
     if not plan.transpose:
-        judge.ignore = " If that column is no channel, list it in ignore."
+        judge.ignore = ". If that column is no channel, list it in ignore"
     labels = min(set(range(table.width)).difference(channels), default=None)
     naming = plan.axis.column if plan.axis else 0
     named = naming not in channels

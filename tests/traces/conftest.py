@@ -38,9 +38,28 @@ def offers_in(message):
     return offers
 
 
+def readings_in(message):
+    """The readings that a message shows: their options, and what each is said to give."""
+    found = re.findall(r"(?m)^  (.*?): (\d[\d,]* × .*|refused .*|no slot is left)[;.]$", message)
+    calls = [(re.sub(r" and (?=\w+=)", ", ", options), said) for options, said in found]
+    return [(eval(f"dict({options})"), said) for options, said in calls]
+
+
 @pytest.fixture(scope="session")
-def offers():
-    return offers_in
+def attempt():
+    """The trace (None if refused), the messages, and the readings that they show."""
+
+    def read(*args, **options):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                trace = obp.read_trace(*args, **options)
+                message = "\n".join(str(warning.message) for warning in caught)
+            except ValueError as error:
+                trace, message = None, str(error)
+        return trace, message, readings_in(message)
+
+    return read
 
 
 @pytest.fixture

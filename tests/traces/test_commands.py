@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import obp
 from obp.commands.cli import main
+from obp.notebook.parameters import as_reading
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "traces.md").read_text(encoding="utf-8")
 
@@ -56,11 +58,41 @@ def test_a_sweep_file_in_the_notebook(survey):
     assert table["availability"].tolist() == [0.8, 0.6, 0.4, 0.2]
 
 
-def test_a_warning_names_the_flag_that_ends_it(tmp_path, capsys):
-    (path := tmp_path / "changes.csv").write_text("t,a,b\n0,1,\n1,,1\n2,0,\n3,,0\n")
-    words = ["simulate", "random", "--trace", str(path), "--runs", "2"]
-    assert main([*words, "--missing", "busy"]) == 0
-    (flag,) = re.findall(r"Warning: .*give (--.*)\.", capsys.readouterr().err)
-    assert main([*words, *shlex.split(flag)]) == 0
+CHANGES = "t,a,b\n0,1,\n1,,1\n2,0,\n3,,0\n"
+ODD_NAMES = """"it's (a) site",11,"a, b"\n""" + "x,1,0\ny,0,0\ny,1,1\nx,1,0\nx,0,1\ny,1,1\n"
+
+
+@pytest.mark.parametrize("how", ["busy", "previous,busy"])
+def test_a_warning_names_the_flag_that_ends_it(saved, capsys, how):
+    words = ["simulate", "random", "--trace", str(saved(CHANGES)), "--runs", "2"]
+    assert main([*words, "--missing", how]) == 0
+    (flag,) = re.findall(r"Warning: .*give (--missing \S+)\.", capsys.readouterr().err)
+    assert flag == f"--missing {how},0.5" and main([*words, *shlex.split(flag)]) == 0
     said = capsys.readouterr().err
-    assert "before any value as 'busy'" in said and "Warning" not in said
+    assert "as 'busy'" in said and "Warning" not in said
+
+
+@pytest.mark.parametrize("content", [CHANGES, ODD_NAMES], ids=["changes", "odd names"])
+def test_the_command_and_the_notebook_take_every_reading(saved, attempt, capsys, content):
+    path = saved(content)
+    words = ["simulate", "random", "--trace", str(path), "--runs", "2"]
+    assert main(words) == 2
+    message = " ".join(capsys.readouterr().err.split())
+    flags = re.findall(
+        r"[:;] (--.*?): (\d+ × .*?|no slot is left)(?=[;.] (?:--|Or shape))", message
+    )
+    readings = attempt(path)[2]
+    assert [said for _, said in flags] == [said for _, said in readings] and len(flags) >= 3
+    for (flag, _), (way, _) in zip(flags, readings, strict=True):
+        trace = attempt(path, **way)[0]
+        assert main([*words, *shlex.split(flag)]) == (0 if trace else 2)
+        assert not trace or trace.report in capsys.readouterr().err
+        for typed in way, {name: repr(value) for name, value in way.items()}:  # a cell, and -p
+            again = attempt(path, **as_reading(**typed))[0]
+            assert (again and again.report) == (trace and trace.report)
+
+
+@pytest.mark.parametrize("typed", ["previous,busy,0.5", "('previous', 'busy', 0.5)"])
+def test_the_notebook_s_parameter_ends_the_warning(saved, typed):
+    trace = obp.read_trace(saved(CHANGES), **as_reading(missing=typed))
+    assert trace.states.tolist() == [[1, 0], [1, 1], [0, 1], [0, 0]]

@@ -87,15 +87,17 @@ def test_frequencies_among_the_levels_are_asked_about(saved, advice):
 @pytest.mark.parametrize("hole", ["-1.#J", "-1.#INF", "-1.#IO", "nan", "-inf", "#NAME?", "-", "NA"])
 def test_a_first_row_of_missing_values_is_a_slot(saved, advice, hole):
     path = saved(f"{hole},{hole}\n-60,-90\n-92,-59\n")
-    assert advice(path, **QUIET)["missing"] == ["busy", "available", "drop"]  # none is previous
+    assert advice(path, **QUIET)["missing"] == ["busy", "available", ("previous", "busy"), "drop"]
     for how, first in {"busy": [[0, 0]], "available": [[1, 1]], "drop": []}.items():
         trace = obp.read_trace(path, **QUIET, missing=how)
         assert trace.states.tolist() == [*first, [0, 1], [1, 0]] and trace.names == ("0", "1")
 
 
-def test_an_empty_channel_cannot_be_dropped_but_can_be_ignored(advice):
+def test_an_empty_channel_cannot_be_dropped_but_can_be_ignored(attempt):
     frame = beside(LEVELS, 1, "d", np.nan)
-    assert advice(frame, **QUIET)["missing"] == ["busy", "available"]
+    _, message, readings = attempt(frame, **QUIET)
+    assert "'d' has no value" in message and ({"missing": "drop"}, "no slot is left") in readings
+    assert "'drop' leaves nothing" in attempt(frame, **QUIET, missing="drop")[1]
     assert np.array_equal(obp.read_trace(frame, **QUIET, ignore="d").states, STATES)
 
 

@@ -41,7 +41,9 @@ def test_a_log_is_refused_with_the_option_that_reads_it(
         "own times": frame.assign(x=np.arange(90) * 0.37),
     }.get(layout, frame)
     path = saved(frame.to_csv(index=False, header=layout != "no header"))
-    (long,) = advice(path, **options)["long"]
+    long = (None if layout in ("no slot", "own times") else "x", "y", "z")
+    long = (1, 2, 3) if layout == "no header" else long
+    assert long in advice(path, **options)["long"]
     trace = obp.read_trace(path, **options, long=long)
     assert np.array_equal(trace.states, STATES)
     assert trace.names == tuple(map(str, channels))
@@ -49,7 +51,7 @@ def test_a_log_is_refused_with_the_option_that_reads_it(
 
 def test_two_channels_called_0_and_1(advice):
     frame = log(channels=(0, 1, 2)).query("y < 2")
-    assert advice(frame)["long"] == [("x", "y", "z")]
+    assert ("x", "y", "z") in advice(frame)["long"]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -99,7 +101,7 @@ def test_gaps_follow_missing():
 
 
 def test_slots_too_coarse_or_too_fine_are_refused_with_advice_that_works(advice):
-    with pytest.raises(ValueError, match=r"measured twice.*long=\(None, 'y', 'z'\)"):
+    with pytest.raises(ValueError, match=r"(?s)measured twice.*long=\(None, 'y', 'z'\)"):
         obp.read_trace(log().assign(x=np.arange(90) // 6), long=("x", "y", "z"))
     fine = log().assign(x=np.arange(90))
     (long,) = advice(fine, long=("x", "y", "z"))["long"]
@@ -167,16 +169,15 @@ def car_parks():
 
 def test_a_repeated_row_counts_once_and_is_reported(advice):
     frame = car_parks().iloc[[0, 1, 1, *range(2, 90)]]
-    assert advice(frame, "below", threshold=-75)["long"] == [("x", "y", "z")]
+    assert ("x", "y", "z") in advice(frame, "below", threshold=-75)["long"]
     trace = obp.read_trace(frame, "below", threshold=-75, long=("x", "y", "z"))
     assert np.array_equal(trace.states, STATES) and "1 repeated row(s) counted once" in trace.report
 
 
-def test_none_is_never_advised_for_rows_grouped_by_channel(advice):
+def test_none_makes_no_slots_of_rows_grouped_by_channel(attempt):
     frame, options = car_parks(), {"available": "below", "threshold": -75}
-    assert "long" not in advice(frame.drop(columns="x"), **options)
-    for slots in np.arange(90), np.arange(90) % 30 // 2:  # too fine, and too coarse
-        assert "long" not in advice(frame.assign(x=slots), **options, long=("x", "y", "z"))
+    way, said = attempt(frame.drop(columns="x"), **options)[2][0]
+    assert way == {"long": (None, "y", "z")} and said == "88 × 3, channels A, B, C, 66% filled in"
     with pytest.raises(ValueError, match="grouped by channel"):
         obp.read_trace(frame, **options, long=(None, "y", "z"))
 
@@ -185,7 +186,9 @@ def test_a_second_channel_beyond_the_head_is_noticed(saved, monkeypatch):
     monkeypatch.setattr("obp.traces.files.PIECE", 64)
     monkeypatch.setattr("obp.traces.tables.HEAD_ROWS", 10)
     path = saved(car_parks()[["y", "x", "z"]].to_csv(index=False))
-    with pytest.warns(UserWarning, match="changes from 'A' to 'B'"):
+    with pytest.warns(
+        UserWarning, match=r"(?s)which channel.*of the first.*long=\('x', 'y', 'z'\)"
+    ):
         obp.read_trace(path, "below", threshold=-75)
 
 

@@ -58,7 +58,7 @@ SPECTRUM = (RANDOM.uniform(-100, -60, (200, 1)) + RANDOM.normal(0, 3, (200, 30))
 )
 def test_a_suspicion_of_swapped_axes_ends_with_either_answer(saved, source, sign):
     source = saved(source) if isinstance(source, str) else source
-    with pytest.warns(UserWarning, match=f"{sign}.*transpose=True") as caught:
+    with pytest.warns(UserWarning, match=f"(?s){sign}.*transpose=True") as caught:
         doubted = obp.read_trace(source, **QUIET).states
     assert [warning.filename for warning in caught] == [__file__]
     assert np.array_equal(obp.read_trace(source, **QUIET, transpose=False).states, doubted)
@@ -121,7 +121,7 @@ def test_large_measurements_stay(advice):
 def test_a_doubtful_column_is_settled_by_keep_or_ignore(column):
     frame = pd.DataFrame({"a": [60, 3, 90, 12, 7, 55, 54, 80, 1, 33], "b": column})
     options = {"available": "below", "threshold": 50}
-    with pytest.warns(UserWarning, match=r"column 2.*keep=\['b'\]"):
+    with pytest.warns(UserWarning, match=r"(?s)column 2.*keep=\['b'\]"):
         obp.read_trace(frame, **options)
     assert obp.read_trace(frame, **options, keep="b").names == ("a", "b")
     assert obp.read_trace(frame, **options, ignore="b").names == ("a",)
@@ -129,7 +129,7 @@ def test_a_doubtful_column_is_settled_by_keep_or_ignore(column):
 
 def test_a_value_joined_to_a_label_is_not_lost(saved):
     path = saved("from0,0=0,67,80\nfrom1,0=80,0,46\nfrom2,0=63,28,0\n")
-    with pytest.raises(ValueError, match=r"column 2 .*'0=0'.* would be lost"):
+    with pytest.raises(ValueError, match=r"column 2, .*'0=0'.* would be lost"):
         obp.read_trace(path, "above", threshold=50)
     assert obp.read_trace(path, "above", threshold=50, ignore=2).states.shape == (3, 2)
     lines = text(LEVELS).splitlines(keepends=True)
@@ -146,24 +146,24 @@ CHANGES = "t,north,south,east\n0,12,,7\n1,,30,0\n2,0,,\n3,,,4\n4,5,28,\n"
 def test_a_log_of_changes(saved, advice, first, rows):
     path, options = saved(CHANGES), {"available": "above", "threshold": 1}
     later = [[1, 1, 0], [0, 1, 0], [0, 1, 1], [1, 1, 1]]
-    with pytest.warns(UserWarning, match=rf"47% of the cells.*missing=\('previous', '{first}'\)"):
+    with pytest.warns(UserWarning, match=rf"47% of the cells.*missing=\('{first}', 0.47\)"):
         obp.read_trace(path, **options, missing=first)
-    assert advice(path, **options, missing="previous")["missing"][0] == ("previous", "busy")
+    assert ("previous", "busy") in advice(path, **options, missing="previous")["missing"]
     for how, expected in (first, rows + later), ("drop", later):
-        assert (
-            obp.read_trace(path, **options, missing=("previous", how)).states.tolist() == expected
-        )
+        trace = obp.read_trace(path, **options, missing=("previous", how, 0.5))
+        assert trace.states.tolist() == expected
     with pytest.raises(ValueError, match="as a pair"):
         obp.read_trace(path, **options, missing=(first, "previous"))
 
 
-def test_a_message_stays_short_however_many_columns_there_are():
+def test_only_the_options_list_every_one_of_many_columns(attempt):
     counts = RANDOM.integers(5, 50, (300, 400))
     frame = pd.DataFrame(np.c_[RANDOM.normal(-80, 5, (300, 3)), counts]).add_prefix("q")
-    for options in {}, {"ignore": "z"}:
-        with pytest.raises(ValueError, match=r"and 396 more|unknown column") as caught:
-            obp.read_trace(frame, **QUIET, **options)
-        assert len(str(caught.value)) < 400
+    _, message, readings = attempt(frame, **QUIET)
+    assert [way for way, _ in readings] == [{name: list(frame)[3:]} for name in ("ignore", "keep")]
+    assert len(message.splitlines()[0]) < 400 and all(len(said) < 99 for _, said in readings)
+    message = attempt(frame, **QUIET, ignore="z")[1]
+    assert "unknown column" in message and len(message) < 400
 
 
 RECORDS = pd.DataFrame(np.tile(STATES * 1, (900, 1)), columns=list("abcde"))  # over one piece

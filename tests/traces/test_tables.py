@@ -158,7 +158,7 @@ def test_missing_cells_are_refused_unless_the_user_chooses(saved, hole):
         ("1,2,0\n1,0,0\n0,0,1\n", "line 1, column 2: 2 is not 0 or 1"),
         ("a,b\nidle,busy\nidle,bussy\nbusy,busy\n", "'bussy' is not a number"),
         ("\n".join([",".join("01" * 50)] * 3), "looks transposed"),
-        ("time,channel,state\n0,1,0\n0,0,1\n1,1,1\n", "pivot the table"),
+        ("time,channel,state\n0,1,0\n0,0,1\n1,1,1\n", "could say which channel each row is about"),
         ("", "no rows"),
         ("a,b\n", "no rows"),
         ("time,868.1,868.3\n", "no rows under the header"),

@@ -1,13 +1,11 @@
-"""Whoever follows the first suggestion of every message ends with the right reading."""
+"""The right reading is among those shown, and each of them gives what it is said to."""
 
-import warnings
+import re
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pytest
-
-import obp
 
 
 class Recording(NamedTuple):
@@ -121,31 +119,66 @@ def changes(random):
 KINDS = [table, transposed, log, changes]
 
 
-def follow(path, options, offers):
-    """The trace, and the messages on the way to it."""
-    messages = []
-    while len(messages) < 6:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", UserWarning)
-            try:
-                return obp.read_trace(path, **options), messages
-            except (ValueError, UserWarning) as message:
-                messages.append(str(message))
-        offered = [(name, values[0]) for name, values in offers(messages[-1]).items()]
-        options = options | dict([offer for offer in offered if offer not in options.items()][:1])
-    raise AssertionError(messages)
+def endings(attempt, path, options, depth=3):
+    """The states of every trace that is reached by taking readings, until no message is left."""
+    trace, message, readings = attempt(path, **options)
+    if not message:
+        yield trace.states
+    elif found := re.search(r"threshold=(\S+) makes", message):
+        yield from endings(attempt, path, options | {"threshold": float(found[1])}, depth)
+    elif found := re.search(r"mean that, give missing=(\(.*?\))", message):
+        yield from endings(attempt, path, options | {"missing": eval(found[1])}, depth)
+    elif depth:
+        assert readings and message.endswith("CSV file of it"), message
+        for way, _ in readings:
+            yield from endings(attempt, path, options | way, depth - 1)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_first_suggestion_never_misleads(saved, offers, kind):
+def test_the_right_reading_is_shown(saved, attempt, kind):
     for seed in range(60):
         random = np.random.default_rng(seed)
         recording = kind(random)
         options = {"available": recording.available, "threshold": recording.threshold}
         if kind in (table, transposed) and random.random() < 0.5:
             options["threshold"] = None  # leave it to the reader's suggestion
-        trace, messages = follow(saved(recording.text), options, offers)
-        assert np.array_equal(trace.states, recording.states), (seed, messages)
-        assert all(len(message) < 450 for message in messages), (seed, messages)
-        if recording.plain:
-            assert all("needs a threshold" in message for message in messages), (seed, messages)
+        path = saved(recording.text)
+        reached = endings(attempt, path, options, depth=0 if recording.plain else 1)
+        assert any(np.array_equal(states, recording.states) for states in reached), seed
+
+
+@pytest.mark.parametrize("kind", [transposed, log, changes])
+def test_a_reading_gives_what_it_says(saved, attempt, kind):
+    compared = 0
+    for seed in range(15):
+        recording = kind(np.random.default_rng(seed))
+        path = saved(recording.text)
+        options = {"available": recording.available, "threshold": recording.threshold}
+        for way, said in attempt(path, **options)[2]:
+            trace = attempt(path, **options, **{"missing": "busy"} | way)[0]
+            if trace is None:
+                continue
+            rows, channels = trace.states.shape
+            assert said.startswith(f"{rows} × {channels}, channels {', '.join(trace.names[:3])}")
+            if found := re.search(r"(\d+)% available", said):
+                assert abs(int(found[1]) - 100 * trace.states.mean()) < 1
+            if way.get("missing") != "drop":
+                count = re.search(r"([\d,]+) missing cell", trace.report)
+                share = int(count[1].replace(",", "")) / trace.states.size if count else 0
+                assert abs(int(re.search(r"(\d+)% filled in", said)[1]) - 100 * share) < 1
+            compared += 1
+    assert compared >= 15  # one for each file
+
+
+def test_readings_of_a_long_file_say_that_they_are_of_its_start(saved, attempt):
+    path = saved("site,level\n" + "north,-90\nsouth,-60\n" * 20_000)
+    _, message, readings = attempt(path, "below", threshold=-75)
+    rows = int(re.search(r"of the first ([\d,]+) rows", message)[1].replace(",", ""))
+    assert rows < 40_000 and readings[0][1].startswith(f"{-(-rows // 2):,} × 2")
+
+
+def test_a_reading_that_fails_says_why(saved, attempt):
+    path = saved("site,state\n" + "north,1\nsouth,0\n" * 3 + ",1\n")
+    way, said = attempt(path)[2][0]
+    assert way == {"long": (None, "site", "state")}
+    assert said == "refused (line 8, column 1 ('site'): no channel is given)"
