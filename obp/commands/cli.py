@@ -141,6 +141,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"obp: {str(stop) or 'interrupted'}", file=sys.stderr)
         return 130
     except (ValueError, TypeError, OSError, RuntimeError) as error:
-        print(f"obp: error: {' '.join(str(error).split())}", file=sys.stderr)
+        print(f"obp: error: {str(error).strip()}", file=sys.stderr)
         return 1 if isinstance(error, RuntimeError) else 2
     return 0

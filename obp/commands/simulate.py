@@ -27,7 +27,7 @@ from obp.sweeps import AXES, plan
 FLAGS = "|".join([*AXES, "tau", "threads", "means", "arms", "high", "correlation"])
 IN_PYTHON = {  # how the library's messages speak of an argument, and how this command does
     r"as simulate\('obp-ucb', arms, index=\.\.\.\)": "as --index FILE.py:NAME",
-    rf"\b({FLAGS})=": r"--\1 ",
+    rf"\b({FLAGS})= ?": r"--\1 ",
     rf"^({FLAGS})(?=\S* must)": r"--\1",
     r"(unknown|does not use) (order|index|collisions)( rule)?\b": r"\1 --\2",
 }
