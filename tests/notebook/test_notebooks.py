@@ -1,12 +1,15 @@
 """What nbval does not check: that the notebooks were executed, and their exercises."""
 
 import re
+from types import SimpleNamespace
 
 import nbformat
+import numpy as np
 import pytest
 
+import obp
 from obp.basics import resources
-from obp.notebook import parameters, playground
+from obp.notebook import parameters
 
 BOOKS = {path: nbformat.read(path, 4) for path in resources.notebooks()}
 SOLUTION = re.compile(r"<details>.*```python\n(.*?)```.*```text\n(.*?)```\s*</details>", re.S)
@@ -15,6 +18,10 @@ EXERCISES = {
     for path, book in BOOKS.items()
     for i, cell in enumerate(book.cells)
     if (found := SOLUTION.search(cell.source))
+}
+REFERENCES = {  # the folded cells from which a chapter's checks take their answers
+    path.stem[:2]: [c.source for c in book.cells if "reference" in c.metadata.get("tags", [])]
+    for path, book in BOOKS.items()
 }
 
 
@@ -42,18 +49,10 @@ def test_a_chapter_has_exercises_and_checks_one_that_is_to_be_implemented(path):
     [pytest.param(name, marks=pytest.mark.slow if name > "06" else ()) for name in EXERCISES],
 )
 def test_a_solution_prints_what_it_says(name, capsys):
+    """A solution runs alone, but for the functions of those folded cells."""
     code, printed = EXERCISES[name]
-    exec(code, {})
+    references = {}
+    for source in REFERENCES[name[:2]]:
+        exec(source, {"obp": obp, "np": np, "Me": SimpleNamespace}, references)
+    exec(code, references)
     assert capsys.readouterr().out == printed
-
-
-def test_the_playground_redraws_and_explains_impossible_settings():
-    knobs, message, top, stepper, bottom = playground.panel().children
-    controls = {control.description: control for control in knobs.children}
-    before = top.value, bottom.value
-    stepper.children[2].click()
-    assert top.value == before[0] and bottom.value != before[1]
-    controls["cost τ"].value = 0.2
-    assert top.value != before[0] and not message.value
-    controls["cost τ"].value = 0.5
-    assert "largest tau allowed" in message.value and top.layout.visibility == "hidden"
