@@ -26,6 +26,7 @@ from obp.simulation import simulate
 ROUNDS, RUNS, STEPS = 2000, 20, 500  # small enough to redraw at once; STEPS rounds are replayed
 START = {"policy": "d-mp-obp", "rule": "zero", "arms": 9, "players": 3, "means": (0.0, 0.5)}
 WAIT = "Simulating ... A policy is compiled when it is first used, which takes some seconds."
+STOPPED = "Stopped. Move a control, or press next, to draw again."
 
 
 @lru_cache(maxsize=64)  # τ is not among the arguments, so its slider needs no new simulation
@@ -84,22 +85,29 @@ def panel(ready: Callable[[widgets.VBox], Any] | None = None) -> widgets.VBox:
     message = widgets.HTML()
     empty = {"align_self": "flex-start", "visibility": "hidden"}
     top, bottom = (widgets.Image(layout=empty) for _ in range(2))
+    drawn = None  # the settings that both pictures show
 
-    def redraw(change: Any = None) -> None:
+    def redraw(_: Any = None) -> None:
+        nonlocal drawn
         values = {name: control.value for name, control in controls.items()}
         said = ""
         if POLICIES[values["policy"]].solo and values["players"] > 1:
             values["players"], said = 1, "This policy has one player, so M is taken as 1."
+        before, drawn = drawn, None
         try:
-            if change is None or change.owner is not clock:
+            if values != before:
+                top.layout.visibility = bottom.layout.visibility = "hidden"
                 message.value = WAIT
                 top.value = overview(**values).png()
             bottom.value = step(clock.value, **values).png()
-            shown = "visible"
+            drawn = values
         except (ValueError, PolicyError) as error:
-            said, shown = f"<b>{html.escape(str(error))}</b>", "hidden"
-        message.value = said
-        top.layout.visibility = bottom.layout.visibility = shown
+            said = f"<b>{html.escape(str(error))}</b>"
+        except KeyboardInterrupt:
+            said = STOPPED
+        finally:
+            message.value = said
+            top.layout.visibility = bottom.layout.visibility = "visible" if drawn else "hidden"
 
     for control in (*controls.values(), clock):
         control.observe(redraw, "value")

@@ -1,4 +1,4 @@
-"""The playground's menu, and what it says while the reader waits."""
+"""The playground's menu, what it says while the reader waits, and which pictures it shows."""
 
 import obp
 from obp.notebook import playground
@@ -30,3 +30,34 @@ def test_the_playground_redraws_and_explains_impossible_settings():
     assert top.value != before[0] and not message.value
     controls["cost τ"].value = 0.5
     assert "largest tau allowed" in message.value and top.layout.visibility == "hidden"
+
+
+def visible(*pictures):
+    return [picture.layout.visibility == "visible" for picture in pictures]
+
+
+def test_the_next_round_brings_back_no_chart_of_earlier_settings():
+    knobs, message, top, stepper, bottom = playground.panel().children
+    controls = {control.description: control for control in knobs.children}
+    controls["policy"].value = "single-ucb"
+    controls["cost τ"].value = 0.4  # fits its one look, but not the lists of `random`
+    stepper.children[2].click()
+    assert visible(top, bottom) == [False, False] and "largest tau allowed" in message.value
+
+
+def test_after_the_stop_button_nothing_shows_until_all_is_drawn_again(monkeypatch):
+    knobs, message, top, stepper, bottom = playground.panel().children
+    meanwhile = []
+
+    def stopped(**settings):
+        meanwhile.extend(visible(top, bottom))
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(playground, "overview", stopped)
+        knobs.children[-1].value = 0.2
+    assert meanwhile == visible(top, bottom) == [False, False]
+    assert message.value == playground.STOPPED
+    stepper.children[2].click()
+    assert visible(top, bottom) == [True, True] and not message.value
+    assert top.value == playground.overview(tau=0.2).png()
