@@ -7,7 +7,11 @@ from pathlib import Path
 
 from obp.basics.saving import write_whole
 
-SOLUTION = re.compile(r"\s*<details>\s*<summary>Solution\b.*?</details>", re.S)
+EXERCISES = re.compile(r"^## Exercises$|Every chapter ends with exercises", re.M)
+SOLUTION = re.compile(
+    r"\s*<details>\s*<summary>Solution\b.*?</details>| The solutions are folded\.", re.S
+)
+MANUAL = re.compile(r"^- .*\bdocs/.*\n?", re.M)  # an item of a list that points to the manual
 
 
 def resource(name: str) -> Path:
@@ -21,15 +25,26 @@ def notebooks() -> list[Path]:
 
 
 def without_solutions(notebook: bytes) -> bytes:
-    """A notebook with its folded solutions cut out, and any cell that held nothing else."""
+    """A notebook less its solutions, what points to files that it lacks, and any emptied cell."""
     content, kept = json.loads(notebook), []
     for cell in content["cells"]:
         if cell["cell_type"] == "markdown":
-            cell["source"] = SOLUTION.sub("", "".join(cell["source"])).splitlines(keepends=True)
+            text = SOLUTION.sub("", "".join(cell["source"]))
+            cell["source"] = MANUAL.sub("", text).splitlines(keepends=True)
         if cell["source"]:
             kept.append(cell)
     content["cells"] = kept
     return f"{json.dumps(content, indent=1, ensure_ascii=False)}\n".encode()
+
+
+def is_handout(path: Path) -> bool:
+    """Whether a file, of whatever name, is one of our notebooks without its solutions."""
+    try:
+        cells = json.loads(path.read_bytes())["cells"]
+        text = "\n".join("".join(cell["source"]) for cell in cells)
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+    return "import obp" in text and bool(EXERCISES.search(text)) and not SOLUTION.search(text)
 
 
 def copy_notebooks(folder: Path, solutions: bool = True) -> list[Path]:

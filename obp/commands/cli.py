@@ -1,7 +1,6 @@
 """The command line: obp reproduce, obp simulate and obp lab."""
 
 import argparse
-import os
 import re
 import signal
 import sys
@@ -10,7 +9,6 @@ from pathlib import Path
 from typing import NoReturn
 
 from obp import INDICES, POLICIES, __version__
-from obp.basics import resources
 from obp.commands import recordings
 from obp.notebook.parameters import as_value
 
@@ -75,24 +73,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _lab(copy_only: bool, solutions: bool, options: list[str]) -> None:
-    shipped = resources.resource("notebooks")
-    folder = shipped if shipped.parent == Path.cwd().resolve() else Path.cwd()  # in a checkout
-    if folder == shipped and not solutions:
-        raise ValueError(f"--no-solutions needs a folder of its own: {folder} holds the originals")
-    copied = len(resources.copy_notebooks(folder, solutions))
-    kept = len(resources.notebooks()) - copied
-    print(f"{folder}: copied {copied} notebooks, and left {kept} as they were.", flush=True)
-    if kept and not solutions:
-        print("Any solutions in those are still there. For a whole set, use an empty folder.")
-    if not copy_only:
-        from jupyterlab.labapp import main
-
-        os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's kernel before the user's
-        os.chdir(folder)
-        main([resources.notebooks()[0].name, *options])
-
-
 def _swallowed(args: argparse.Namespace) -> list[str]:
     """Take back the policies that follow a list of numbers, as in --tau 0.1 obp-ucb."""
     policies = []
@@ -108,7 +88,9 @@ def _dispatch(argv: Sequence[str]) -> None:
     parser = _parser()
     args, others = parser.parse_known_args(argv)
     if args.command == "lab":
-        _lab(args.copy_only, not args.no_solutions, others)
+        from obp.commands import lab
+
+        lab.run(args.copy_only, not args.no_solutions, others)
     elif others and (args.command != "simulate" or any(w.startswith("-") for w in others)):
         parser.error(f"unrecognised arguments: {' '.join(others)}")
     elif args.command == "simulate":
