@@ -1,6 +1,7 @@
 """The built pages: links, downloads, maths, search, the API and the first page."""
 
 import csv
+import re
 from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -17,6 +18,15 @@ CHAPTERS = [f"notebooks/{path.stem}.html" for path in resources.notebooks()]
 MANUAL = [f"{p.parent.name}/{p.stem}.html" for p in sorted(ROOT.glob("d*/*.md"))]
 OWN = [f"book/{name}.html" for name in ("index", "play", "api", "bibliography")]
 PAGES = [*OWN, "README.html", *CHAPTERS, *MANUAL]
+CUT_OFF_UNMARKED = """
+return [...document.querySelectorAll('.bd-article *')]
+  .filter(e => e.checkVisibility())
+  .filter(e => e.scrollWidth > e.clientWidth + parseFloat(getComputedStyle(e).paddingRight) + 1)
+  .filter(e => e.matches('.math') ? e.querySelector('mjx-math').offsetWidth > e.clientWidth + 1
+                                  : getComputedStyle(e).overflowX == 'auto')
+  .filter(e => !e.matches('.too-wide.more-right, div:not(.output) > .highlight > pre'))
+  .map(e => e.tagName + ' ' + e.className)
+"""  # code may scroll without a word
 
 
 @pytest.fixture(scope="module")
@@ -101,6 +111,33 @@ def test_every_work_is_cited_and_each_citation_leads_to_its_own(site, pages):
         assert all(word.strip("(),") in work for word in names.split())
 
 
+def test_a_term_leads_to_its_own_row_once_on_a_page_and_every_chapter_has_some(site, pages):
+    glossary = pages[site / "docs/terms.html"]
+    for name in PAGES:
+        links = pages[site / name].select("a.term")
+        assert len(links) >= 5 or name not in CHAPTERS
+        stems = [link.get_text().lower().removesuffix("s") for link in links]
+        assert len(set(stems)) == len(stems)
+        for link, stem in zip(links, stems, strict=True):
+            term, meaning = glossary.find(id=urlsplit(link["href"]).fragment)("td")
+            assert stem[:3] in term.get_text().lower()
+            assert link["title"] == meaning.get_text()
+            assert not link.find_parent(["a", "pre", "h1", "h2", "h3"])
+
+
+@pytest.mark.parametrize("word", ["regret", "controller", "bursty"])
+def test_it_is_a_terms_first_use_that_is_linked(site, pages, word):
+    use, firsts = re.compile(rf"(?<![\w-]){word}s?(?![\w-])", re.I), []
+    for chapter in CHAPTERS:
+        for text in pages[site / chapter].article.find_all(string=use):
+            link = text.find_parent("a")
+            in_prose = text.find_parent("p") and not text.find_parent(["code", "thead"])
+            if in_prose and (not link or "term" in link["class"]):
+                firsts.append(link and link["href"])
+                break
+    assert set(firsts) == {f"../docs/terms.html#term-{word}"}
+
+
 def test_the_api_has_every_public_name_and_lists_arguments(site, pages):
     page = pages[site / "book/api.html"]
     missing = [name for name in obp.__all__ if not page.find(id=f"obp.{name}")]
@@ -128,7 +165,7 @@ def test_the_first_page_counts_the_scorecard(site, pages):
         counts = Counter((row["verdict"], row["kind"]) for row in csv.DictReader(file))
     shown = Counter()
     for row in pages[site / "book/index.html"].select("#what-we-found tbody tr"):
-        verdict, cells, claims = row.stripped_strings
+        verdict, cells, claims = (cell.get_text() for cell in row("td"))
         shown.update({(verdict, "cell"): int(cells), (verdict, "claim"): int(claims)})
     assert shown == counts
 
@@ -142,6 +179,43 @@ def test_a_page_loads_with_its_maths_and_fits_a_phone(reader, page):
     sizes = "[...document.images].map(i => [i.height, i.naturalHeight * i.width / i.naturalWidth])"
     for height, in_proportion in reader.run(f"return {sizes}"):
         assert height == pytest.approx(in_proportion, abs=3)
+    reader.until(lambda: reader.run(CUT_OFF_UNMARKED) == [])
+
+
+def test_a_wide_table_says_that_it_scrolls_and_fades_until_its_end(reader):
+    reader.open("docs/reference.html", width=300)
+    box = reader.until(lambda: reader.find(".pst-scrollable-table-container.too-wide"))
+    assert "scroll" in reader.run("return getComputedStyle(arguments[0], '::before').content", box)
+    assert "gradient" in box.value_of_css_property("mask-image")
+    reader.run("arguments[0].scrollLeft = 10000", box)
+    reader.until(lambda: box.value_of_css_property("mask-image") == "none")
+
+
+def test_the_marks_come_to_rest_and_only_on_what_scrolls(reader):
+    """A mark changes the layout, which could take it away again."""
+    reader.open(CHAPTERS[1], width=375)
+    reader.until(lambda: len(reader.texts(".math")) == len(reader.texts(".math > mjx-container")))
+    reader.run("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    watch = """
+    const done = arguments[0], article = document.querySelector('.bd-article');
+    let quiet = 0;
+    new MutationObserver(() => quiet = 0).observe(article, {attributes: true, subtree: true});
+    const frame = () => ++quiet < 20 ? requestAnimationFrame(frame) : done(
+      [...article.querySelectorAll('.too-wide')].map(e => e.scrollWidth > e.clientWidth));
+    frame();
+    """
+    reader.browser.set_script_timeout(120)
+    assert set(reader.browser.execute_async_script(watch)) == {True}
+
+
+def test_on_a_phone_the_contents_close_after_a_tap(reader):
+    reader.open(CHAPTERS[1], width=375, motion="reduce")
+    reader.find(".bd-header-article .secondary-toggle").click()
+    link = reader.until(lambda: reader.find("dialog[open] a[href='#exercises']"))
+    reader.until(lambda: link.is_displayed() and link.rect["x"] + link.rect["width"] <= 375)
+    link.click()
+    top = "return document.querySelector('#exercises').getBoundingClientRect().top"
+    reader.until(lambda: not reader.texts("dialog[open]") and 0 <= reader.run(top) < 200)
 
 
 def test_a_printed_sentence_wraps_and_a_printed_table_does_not(reader):
@@ -192,6 +266,16 @@ def test_search_finds_a_chapter(reader):
     reader.until(lambda: "search.html" in reader.browser.current_url)
     reader.until(lambda: reader.find("#search-results a[href*='03_distributed']")).click()
     reader.until(lambda: "03_distributed" in reader.browser.current_url)
+
+
+@pytest.mark.parametrize(
+    ("words", "page"),
+    [("own recording", "traces"), ("write a policy", "policies"), ("glossary", "terms")],
+)
+def test_a_search_in_other_words_puts_the_right_page_first(reader, words, page):
+    reader.open(f"search.html?q={words}")
+    first = reader.until(lambda: reader.find("#search-results li a"))
+    assert urlsplit(first.get_attribute("href")).path.endswith(f"docs/{page}.html")
 
 
 def test_the_first_page_moves_and_can_be_paused(reader):
