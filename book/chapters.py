@@ -25,7 +25,7 @@ def name_fold(cell: nbformat.NotebookNode, what: str) -> None:
 
 
 def fold_set_up(app: Sphinx, page: str, source: list[str]) -> None:
-    """Fold the parameters and the imports; as one cell, where the one follows the other."""
+    """Fold the parameters, their check and the imports, as one cell where they stand together."""
     if not page.startswith("notebooks/"):
         return
     notebook = nbformat.reads(source[0], as_version=4)
@@ -33,8 +33,10 @@ def fold_set_up(app: Sphinx, page: str, source: list[str]) -> None:
     for cell in notebook.cells:
         part = set_up_part(cell)
         after_parameters = bool(cells) and set_up_part(cells[-1]) == "parameters"
-        if part == "imports" and after_parameters and not cells[-1].outputs:
-            cell.source = f"{cells.pop().source}\n\n{cell.source}"
+        if part and after_parameters and not cells[-1].outputs:
+            earlier = cells.pop()
+            cell.source = f"{earlier.source}\n\n{cell.source}"
+            cell.metadata = nbformat.NotebookNode(tags=["parameters"])
             part = "parameters and imports"
         tags = cell.metadata.get("tags", [])
         if part:

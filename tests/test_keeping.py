@@ -48,7 +48,8 @@ def test_the_manuals_way_to_go_on_gives_the_table_of_an_unbroken_sweep(tmp_path,
     monkeypatch.chdir(tmp_path)
     page = (Path(__file__).parents[1] / "docs" / "experiments.md").read_text(encoding="utf-8")
     scope = {"obp": obp, "arms": StoppingOnce(MEANS)}
-    exec(re.search(r"## Going on.*?```python\n(.*?)```", page, re.S)[1], scope)
+    code = re.search(r"## Going on.*?```python\n(.*?)```", page, re.S)[1]
+    exec(re.sub(r"(?m)^arms = .*", "", code), scope)
     assert len(pd.read_csv("finished.csv")) == 20
     whole = obp.sweep(scope["policies"], scope["arms"], rounds=scope["horizons"], runs=20)
     pd.testing.assert_frame_equal(scope["table"], whole)

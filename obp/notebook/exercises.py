@@ -35,6 +35,7 @@ OPENINGS = [([0, 1], [[0, 1]]), ([1, 0, 1, 0], [[0, 2], [1, 3]])]
 TRIES = 80  # fair draws miss one of four lists so often with a chance below 1e-9
 HABITS = {
     "stay": "keeps the arm on which it has just collided",
+    "stay last": "keeps the arm on which it has just collided at the last step",
     "best": "takes the arm of the group with the highest index",
     "lowest": "takes the arm of the group with the lowest number",
 }
@@ -93,6 +94,8 @@ def _chairs(
         elif len(group) == me.M:
             if before and before[i] in group:
                 yield "stay", arm == before[i]
+                if i + 1 == me.L:  # few collisions get so far, and the others would hide them
+                    yield "stay last", arm == before[i]
             if len(set(index[group].round(9))) == me.M:
                 yield "best", arm == group[index[group].argmax()]
             yield "lowest", arm == group[0]

@@ -35,6 +35,7 @@ def plain_mean(me: obp.Learner, t: int) -> np.ndarray:
     return me.index
 
 
+# Its defaults come from benchmarks/tune_belief.py.
 @obp.index(
     notes={"mu": 0.5, "rho": 0.5, "mu_weight": 1.0, "rho_weight": 1.0, "was": 0.5, "then": 0}
 )
@@ -42,7 +43,7 @@ def belief(me: obp.Learner, t: int, c: float = 0.3, least: float = 0.05) -> np.n
     """The chance that the arm is available now, given its last look, plus a small bonus.
 
     Ours, and without proof. Each look corrects the arm's mean `mu` and correlation `rho` by the
-    error of the forecast for it. The defaults come from benchmarks/tune_belief.py.
+    error of the forecast for it. The defaults were tuned under another seed.
     """
     my, log_t = me.notes, np.log(t)
     for k in range(me.K):

@@ -379,6 +379,9 @@ WRONG_POLICIES = {
     "d-mp-obp: collisions at step 1 only": chairs(
         lambda me, step, left: left[step - 1] or (step == 1 and hit(me, step))
     ),
+    "d-mp-obp: none at the last step": chairs(
+        lambda me, step, left: left[step - 1] or (step < me.L and hit(me, step))
+    ),
     "d-mp-obp: never a group's worst": chairs(due, lambda group: group[:-1]),
     "d-mp-obp: among the best two": chairs(due, lambda group: group[:2]),
 }
