@@ -1,6 +1,7 @@
 """The paper's statements, each with the check from `judging` that gives its verdict.
 
-A check can refute a theorem, but never prove one: "matches" means that it found no violation.
+A measurement can refute a theorem, but never prove one. So the four theorems on regret are judged
+by our own proofs and counter-examples, which nobody has reviewed, with measurements beside them.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -13,27 +14,26 @@ import numpy as np
 import pandas as pd
 
 from obp.arms import Bernoulli
-from obp.basics.stats import Estimate, interval
-from obp.paper import judging, wording
+from obp.basics.stats import Estimate, estimate, interval
+from obp.engine.settings import PAPER_ROUNDS
+from obp.paper import counterexamples, judging, wording
 from obp.paper import tables as paper
 from obp.paper.experiments import LongRun, offline_study, placements, reaches
-from obp.paper.judging import Finding
-from obp.paper.tables import DESCRIBED, DIFFERS, OTHER, UNCHECKED, VACUOUS
+from obp.paper.judging import Finding, _of_many, _standing
+from obp.paper.tables import DESCRIBED, DIFFERS, OTHER, UNCHECKED, UNDECIDED, VACUOUS
 from obp.results import Result
 from obp.simulation import simulate
 from obp.theory import bounds
 from obp.theory.offline import greedy_lists, greedy_value, list_value
+from obp.theory.optimum import best_value
 
 Row = dict[str, Any]
 TAU = 0.1
 QUARTERS = [1250, 2500]  # the checkpoints that `judging.sublinear` needs in 5,000 rounds
 
 
-def _standing(found: Finding) -> int:
-    """From 0 for a clear failure to 3 for a clear pass."""
-    if found.holds:
-        return 2 if found.borderline else 3
-    return 1 if found.borderline else 0
+def _fails(found: Finding) -> bool:
+    return not (found.holds or found.lacks)
 
 
 def claim(
@@ -55,14 +55,12 @@ def claim(
     faithful = findings[reading]
     findings = {reading: faithful} | findings
     verdict = DESCRIBED if faithful.holds else DIFFERS
-    if other and other[1].holds and not faithful.holds:
+    if other and _fails(faithful) and not _fails(other[1]):
         verdict, reading = OTHER, other[0]
         findings[reading] = other[1]
     found = findings[reading]
-    text = wording.sentences(measure, findings, unit)
-    if np.isnan(found.ours.value) or np.isnan(found.limit):
-        verdict, reading = UNCHECKED, "needs more rounds or runs"
-        text = "It needs more rounds or runs."
+    if found.lacks:
+        verdict, reading = UNDECIDED, f"needs more {found.lacks}"
     elif found.vacuous:
         verdict = VACUOUS
     return {
@@ -75,9 +73,24 @@ def claim(
         "limit": found.limit,
         "verdict": verdict,
         "reading": reading or "as described",
-        "borderline": found.borderline,
-        "finding": text,
+        "borderline": found.borderline and not found.lacks,
+        "finding": wording.sentences(measure, findings, unit),
+        "basis": "measurement",
     } | more
+
+
+def _by_proof(row: Row, argument: str, remark: str = "") -> Row:
+    """A claim that `argument` settles, so that too little data takes nothing from its verdict.
+
+    The check of a counter-example is exact. That of a true claim is a measurement, and if it
+    clearly fails, it stands against the proof.
+    """
+    if row["verdict"] == DIFFERS and np.isfinite(row["low"]):
+        return row
+    if row["verdict"] == UNDECIDED:
+        row = row | {"verdict": DESCRIBED, "reading": "as described"}
+    finding = f"{argument} {row['finding']} {remark}".strip()
+    return row | {"finding": finding, "basis": "proof", "borderline": False}
 
 
 def unchecked() -> Iterator[Row]:
@@ -112,7 +125,7 @@ def _tighter_bound(instances: int, seed: int) -> Row:
         found.append(judging.near(100.0 * np.array(tighter), 99))
     return claim(
         "Section 3",
-        "Theorem 3.2 is tighter than the bound of Li et al. (2014) in 99% of trials",
+        "Theorem 3.2, as printed, is tighter than the bound of Li et al. (2014) in 99% of trials",
         "the share of such trials with nine arms at the worst τ of Table 1",
         judging.weakest(found),
         unit="%",
@@ -137,7 +150,8 @@ def _how_often(instances: int, seed: int) -> Iterator[Row]:
     for high, values in studies.items():
         beaten = 100 - reaches(values, "best greedy", "optimal")
         worst = max((part for _, part in beaten.groupby(values["tau"])), key=np.mean)
-        by_range[f"with means from U(0, {high:g})"] = judging.at_most(worst, 30)
+        found = _of_many(judging.at_most(worst, 30), instances)
+        by_range[f"with means from U(0, {high:g})"] = found
     yield claim(
         "Section 4",
         "other lists beat all greedy ones less than 30% of the time",
@@ -146,6 +160,19 @@ def _how_often(instances: int, seed: int) -> Iterator[Row]:
         unit="%",
         printed=30,
     )
+
+
+def _overlapping_lists() -> Row:
+    means = [0.9, 0.8, 0.3]
+    worth = counterexamples.overlapping_worth(means, [[0, 2], [1, 2]], TAU)
+    row = claim(
+        "Section 4",
+        "collisions always cost, so the best lists are disjoint",
+        "what they earn in a round beyond the best disjoint lists",
+        judging.at_most(worth - best_value(np.array([means]), 2, TAU)[0], 0),
+    )
+    argument = f"On the means {means}, let two players both end their lists with the third arm."
+    return _by_proof(row, argument, "That is so even if a collision pays nothing.")
 
 
 def offline(instances: int, seed: int) -> Iterator[Row]:
@@ -170,6 +197,7 @@ def offline(instances: int, seed: int) -> Iterator[Row]:
     )
     yield from _how_often(instances, seed)
     yield _tighter_bound(instances, seed)
+    yield _overlapping_lists()
 
 
 def _collision_bound(result: Result, bound: Any) -> tuple[Finding, float]:
@@ -180,43 +208,103 @@ def _collision_bound(result: Result, bound: Any) -> tuple[Finding, float]:
     return found, bounds.bites_from(lemma, result.players)
 
 
+def _regret_within(where: str, statement: str, run: LongRun) -> Row:
+    rounds = run.result.rounds
+    found = judging.at_most(run.regret[:, -1], run.bound[-1], run.worth * rounds)
+    measure = f"its regret after {rounds:,} rounds"
+    return claim(where, statement, measure, found, bites_from=run.bites_from)
+
+
+def _in_the_end(found: Finding, run: LongRun) -> Finding:
+    """A claim about the long run cannot fail before the paper's own bound promises anything."""
+    too_soon = not found.holds and run.result.rounds < run.bites_from
+    return found._replace(lacks="rounds") if too_soon else found
+
+
+def _measured(run: LongRun) -> str:
+    regret = wording.with_interval(estimate(run.regret[:, -1]))
+    return f"{regret} after {run.result.rounds:,} rounds"
+
+
+def _one_player(run: LongRun) -> Iterator[Row]:
+    means, rounds, at_least = counterexamples.slow_pair(1e-6, TAU)
+    found = judging.at_most(at_least, bounds.single_player(means, rounds, TAU))
+    statement = "obp-ucb's regret stays within a bound"
+    yield _by_proof(
+        claim("Theorem 3.2", statement, "our lower bound on the regret", found),
+        f"On the extreme means {np.round(means, 6).tolist()}, the last two arms get too few looks "
+        f"to be told apart in {rounds:.3g} rounds.",
+        f"On ordinary means we measure {_measured(run)}, against a bound of {run.bound[-1]:,.0f}.",
+    )
+
+    ours = bounds.repaired(run.result.means[0], run.result.rounds, TAU)
+    found = judging.at_most(run.regret[:, -1], ours)
+    measure = f"the regret after {run.result.rounds:,} rounds"
+    row = claim("Theorem 3.2, its order", "obp-ucb's regret is O(K² ln T)", measure, found)
+    argument = f"Our bound has a term in ln T for each pair of arms. Here it is {ours:,.0f}."
+    yield _by_proof(row, argument)
+
+
+def _controller(run: LongRun) -> Row:
+    ours = bounds.repaired(run.result.means[0], run.result.rounds, TAU) / TAU
+    statement = "c-mp-obp's regret stays within a bound"
+    found = judging.at_most(run.regret[:, -1], ours)
+    if ours > run.bound[-1] or _fails(found):  # our proof would then be wrong
+        return _regret_within("Theorem 4.4", statement, run)
+    row = claim("Theorem 4.4", statement, f"the regret after {run.result.rounds:,} rounds", found)
+    argument = f"Our bound is never above the paper's: {ours:,.0f} against {run.bound[-1]:,.0f}."
+    return _by_proof(row, argument)
+
+
+def _distributed(plain: LongRun, steered: LongRun) -> Iterator[Row]:
+    means = [0.2, 0.15, 0.1]
+    statement = "d-mp-obp's loss against the best greedy lists is logarithmic"
+    found = judging.at_most(counterexamples.wasted_arm(means, TAU), 0)
+    row = claim(
+        "Theorem 5.1", statement, "our lower bound on the expected loss of each round", found
+    )
+    yield _by_proof(
+        row,
+        f"On the means {means}, with collisions that pay nothing, two players can both keep the "
+        "virtual arm for ever.",
+        f"On ordinary means we have no proof, and measure {_measured(plain)}.",
+    )
+
+    growth = _in_the_end(judging.logarithmic(steered.result.checkpoints, steered.regret), steered)
+    statement = "d-mp-adapt-obp's regret is logarithmic"
+    yield _by_proof(
+        claim(
+            "Theorem 5.2", statement, "what the last decade of rounds adds to the regret", growth
+        ),
+        "Our proof is for steering to greedy-sorted, with distinct means between 0 and 1, where "
+        "M divides K. It gives the regret a shape, and no useful height.",
+    )
+
+
 def theorems(runs: Mapping[str, LongRun], crowded: Result | None = None) -> Iterator[Row]:
     """From `experiments.beside_bound` at τ = 0.1. `crowded` is D-MP-OBP with M = K."""
     plain, steered = runs["d-mp-obp"], runs["d-mp-adapt-obp"]
     s, means = plain.result.settings, plain.result.means[0]
-    for where, policy in (
-        ("Theorem 3.2", "obp-ucb"),
-        ("Theorem 4.4", "c-mp-obp"),
-        ("Lemma F.1", "d-mp-adapt-obp"),
-    ):
-        run = runs[policy]
-        rounds = run.result.rounds
-        found = judging.at_most(run.regret[:, -1], run.bound[-1], run.worth * rounds)
-        statement = f"{policy}'s regret stays within a bound"
-        measure = f"its regret after {rounds:,} rounds"
-        yield claim(where, statement, measure, found, bites_from=run.bites_from)
-
-    for where, statement, run in (
-        ("Theorem 5.1", "d-mp-obp's loss against the best greedy lists is logarithmic", plain),
-        ("Theorem 5.2", "d-mp-adapt-obp's regret is logarithmic", steered),
-    ):
-        found = judging.logarithmic(run.result.checkpoints, run.regret)
-        yield claim(where, statement, "what the last decade of rounds adds to it", found)
+    yield from _one_player(runs["obp-ucb"])
+    yield _controller(runs["c-mp-obp"])
+    yield from _distributed(plain, steered)
+    yield _regret_within("Lemma F.1", "d-mp-adapt-obp's regret stays within a bound", steered)
 
     drift = plain.worth - greedy_value(means[None], s.players, TAU, "average")[0]
-    yield claim(
+    row = claim(
         "Lemma E.1",
         "all loss comes from collisions and from arms in the wrong step",
         f"the loss in a round without either ({100 * drift / plain.worth:.1f}% of the reward)",
         {f"on the means {means.tolist()}": judging.at_most(round(drift, 12), 0)},
     )
+    yield row | {"basis": "proof" if row["verdict"] == DIFFERS else "measurement"}
 
     end = f"after {s.rounds:,} rounds"
     for statement, run, lists in (
         ("d-mp-obp converges to collision-free greedy lists", plain, None),
         ("d-mp-adapt-obp converges to greedy-sorted", steered, greedy_lists(means, s.players)),
     ):
-        found = judging.settles(run.result, TAU, lists)
+        found = _in_the_end(judging.settles(run.result, TAU, lists), run)
         yield claim("Section 5", statement, f"the share of runs so settled {end}", found, unit="%")
 
     crowded = crowded or simulate("d-mp-obp", means, len(means), 1000, s.runs, s.seed)
@@ -239,31 +327,32 @@ def theorems(runs: Mapping[str, LongRun], crowded: Result | None = None) -> Iter
 def scaling(by_arms: pd.DataFrame, by_players: pd.DataFrame) -> Iterator[Row]:
     """How regret grows, from sweeps: one over arms labelled by K, and one over players.
 
-    An order of growth speaks of large K or M, so each is judged on the sweep's last step. It
-    allows lower terms, so K² stands for the number of pairs of arms, over which the bounds sum.
+    An order of growth speaks of large K or M, so each is judged on the sweep's last step. In fewer
+    rounds than the paper plays, regret still shows the start and not the order.
     """
+
+    def if_long_enough(found: Finding, table: pd.DataFrame) -> Finding:
+        return found._replace(lacks="rounds") if table["rounds"].min() < PAPER_ROUNDS else found
+
     for where, policy, order, table, x, size in (
-        ("Section 3", "obp-ucb", "K²", by_arms, "arms", lambda k: comb(k, 2)),
-        ("Section 4", "c-mp-obp", "K²L²", by_arms, "arms", lambda k: comb(k, 2) * k**2),
+        ("Section 4", "c-mp-obp", "K²L²", by_arms, "arms", lambda k: k**4),
         ("Section 5", "d-mp-adapt-obp", "C(2M − 1, M)", by_players, "players", _seatings),
     ):
         parts = dict(list(table[table["policy"] == policy].groupby(x)))
         *_, (small, large) = pairwise(parts)
         before, after = (parts[each]["regret"].to_numpy() for each in (small, large))
         ceiling = after.mean() + parts[large]["reward"].mean()
-        yield claim(
-            where,
-            f"{policy}'s regret grows no faster than {order}",
-            f"its regret with {large} {x}",
-            judging.grows_at_most(before, after, size(large) / size(small), ceiling),
-        )
+        found = judging.grows_at_most(before, after, size(large) / size(small), ceiling)
+        statement = f"{policy}'s regret grows no faster than {order}"
+        yield claim(where, statement, f"its regret with {large} {x}", if_long_enough(found, table))
     regret = by_players.pivot(index=["players", "run"], columns="policy", values="regret")
     excess = (regret["d-mp-adapt-obp"] - regret["c-mp-obp"]).groupby("players")
+    found = judging.rises(pd.DataFrame(interval(part / players) for players, part in excess))
     yield claim(
         "Section 5",
         "the lack of a controller costs each player more as M grows",
         "the least clear rise of that cost from one M to the next",
-        judging.rises(pd.DataFrame(interval(part / players) for players, part in excess)),
+        if_long_enough(found, by_players),
     )
 
 
@@ -307,12 +396,12 @@ def figure3(results: Mapping[str, Result]) -> Iterator[Row]:
     statement = "d-mp-obp has more regret than c-mp-obp"
     yield claim("Figure 3c", statement, "the difference", judging.exceeds(distributed - central, 0))
     earned = results["d-mp-obp"].reward_per_player(TAU)
-    poorest, *_, richest = earned.T[earned.mean(axis=0).argsort()]
+    poorest, *_, richest = earned.T[earned.mean(axis=0).argsort()]  # in few runs, by luck
     yield claim(
         "Section 5",
         "d-mp-obp is fair in expectation",
         "the richest player's lead over the poorest",
-        judging.at_most(100 * (richest - poorest) / earned.mean(), 2),
+        _of_many(judging.at_most(100 * (richest - poorest) / earned.mean(), 2), len(earned)),
         unit="%",
     )
 

@@ -9,7 +9,7 @@ from obp.basics.stats import Estimate
 from obp.legacy.aliases import moved_from
 from obp.paper import tables as paper
 from obp.paper.claims import Row
-from obp.paper.tables import DIFFERS, UNCHECKED
+from obp.paper.tables import DIFFERS, UNCHECKED, UNDECIDED
 from obp.paper.wording import number, with_interval
 from obp.results import Result
 
@@ -17,7 +17,7 @@ __getattr__ = moved_from(__name__)
 COLUMNS = [
     *("kind", "where", "statement", "measure", "printed", "ours", "low", "high", "tolerance"),
     *("verdict", "reading", "borderline", "policy", "column", "tau"),
-    *("described", "limit", "check", "bites_from", "finding"),
+    *("described", "limit", "check", "bites_from", "finding", "basis"),
 ]
 
 
@@ -26,7 +26,7 @@ def build(cells: pd.DataFrame, claims: list[Row]) -> pd.DataFrame:
 
     `printed` is what the paper prints, and `limit` what a claim's check allows. `ours` is our
     value under `reading`, and `described` is our value as the paper describes it. `finding`
-    says a claim's numbers in words.
+    says a claim's numbers in words. `basis` is what a verdict rests on: "proof" or "measurement".
     """
     key = ["policy", "column", "tau"]
     described = paper.as_described(cells).rename(columns={"ours": "described"})
@@ -39,6 +39,7 @@ def build(cells: pd.DataFrame, claims: list[Row]) -> pd.DataFrame:
         statement=[f"{r.policy} over {r.column}, τ = {r.tau:g}" for r in table.itertuples()],
         measure="improvement in %",
         borderline=table["borderline"].eq(True),
+        basis=np.where(table["verdict"] == UNCHECKED, "", "measurement"),
     )
     card = pd.concat([table, pd.DataFrame(claims).assign(kind="claim")], ignore_index=True)
     return card.reindex(columns=COLUMNS)
@@ -47,14 +48,16 @@ def build(cells: pd.DataFrame, claims: list[Row]) -> pd.DataFrame:
 def counts(card: pd.DataFrame) -> pd.DataFrame:
     """How many cells and claims earn each verdict."""
     table = pd.crosstab(card["verdict"], card["kind"] + "s")
-    return table.reindex(list(paper.VERDICTS), fill_value=0).rename_axis(index=None, columns=None)
+    rows = [verdict for verdict in paper.VERDICTS if verdict != UNDECIDED or verdict in table.index]
+    return table.reindex(rows, fill_value=0).rename_axis(index=None, columns=None)
 
 
 def in_words(card: pd.DataFrame, verdict: str) -> str:
     """The claims that earn one verdict, as a Markdown list: what is said, and what we found."""
     items = []
     for row in card[(card["verdict"] == verdict) & (card["kind"] == "claim")].to_dict("records"):
-        text = f"- **{row['where']}: {row['statement']}.** {row['finding']}"
+        basis = " *By proof.*" if row.get("basis") == "proof" else ""
+        text = f"- **{row['where']}: {row['statement']}.**{basis} {row['finding']}"
         if np.isfinite(row["bites_from"]):
             text += f" The bound bites from round {row['bites_from']:,.0f}."
         if row["borderline"]:

@@ -24,7 +24,8 @@ OTHER = "matches under another reading"
 DIFFERS = "does not match"
 VACUOUS = "holds, but says nothing at this horizon"
 UNCHECKED = "not checkable here"
-VERDICTS = (DESCRIBED, OTHER, VACUOUS, DIFFERS, UNCHECKED)
+UNDECIDED = "too few runs to tell"
+VERDICTS = (DESCRIBED, OTHER, VACUOUS, DIFFERS, UNCHECKED, UNDECIDED)
 # The names of readings that follow the text. It offers both collision rules, and picks neither.
 FAITHFUL = ("as described", "share", "zero")
 
@@ -155,28 +156,55 @@ def as_described(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(chosen)
 
 
+def _undecided(cells: pd.DataFrame) -> pd.Series:
+    """Whether more runs could well turn each cell's match: its interval spans the tolerance's edge.
+
+    A value can lie at the very edge, where no number of runs would clear it. So an interval that
+    reaches out by less than a fifth of the tolerance is narrow enough.
+    """
+    margin = ((cells["ours"] - cells["printed"]).abs() - cells["tolerance"]).abs()
+    reach = cells["high"] - cells["ours"]
+    return ~((reach <= margin) | (reach < cells["tolerance"] / 5))
+
+
+def _may_yet_match(column: pd.DataFrame) -> bool:
+    """Whether more runs could make a whole column match, under some faithful reading."""
+    return any(
+        cells["undecided"].any() and (cells["undecided"] | cells["matches"]).all()
+        for _, cells in column[column["reading"].isin(FAITHFUL)].groupby("reading")
+    )
+
+
 def judge(cells: pd.DataFrame) -> pd.DataFrame:
     """One row and verdict per cell.
 
     A column stands as described if all its cells match in `as_described`; if not, all are judged
     under the algorithm's one other reading. A trace cell never counts as described, because the
-    paper names neither the polarity nor the channels.
+    paper names neither the polarity nor the channels. A cell gets no verdict while more runs could
+    turn its match, or change the reading under which its column is judged.
     """
-    rows, others = [], cells[~cells["reading"].isin(FAITHFUL)]
+    rows, cells = [], cells.assign(undecided=_undecided(cells))
     for (policy, column), described in as_described(cells).groupby(
         ["policy", "column"], sort=False
     ):
         usual = described.iloc[0]
-        other = others[(others["policy"] == policy) & (others["column"] == column)]
-        judged = described if other.empty or described["matches"].all() else other
+        readings = cells[(cells["policy"] == policy) & (cells["column"] == column)]
+        other = readings[~readings["reading"].isin(FAITHFUL)]
+        stands = other.empty or (described["matches"] & ~described["undecided"]).all()
+        in_doubt = not stands and _may_yet_match(readings)
+        judged = described if stands or in_doubt else other
         for row in judged.drop_duplicates("tau", keep="last").to_dict("records"):
             changes = [f"{row[k]} {k}" for k in ("collisions", "baseline") if row[k] != usual[k]]
             if row["column"].endswith("-real"):
                 changes.append(TRACE_READING)
-            verdict = OTHER if changes else DESCRIBED
+            if in_doubt or row["undecided"]:
+                row["verdict"] = UNDECIDED
+            elif row["matches"]:
+                row["verdict"] = OTHER if changes else DESCRIBED
+            else:
+                row["verdict"] = DIFFERS
             margin = abs(abs(row["ours"] - row["printed"]) - row["tolerance"])
-            row["verdict"] = verdict if row["matches"] else DIFFERS
             row["reading"] = "; ".join(changes) or usual["reading"]
-            row["borderline"] = bool(margin < 3 * row["se"])
+            row["borderline"] = row["verdict"] != UNDECIDED and bool(margin < 3 * row["se"])
             rows.append(row)
-    return pd.DataFrame(rows).drop(columns=["matches", "se", "baseline", "collisions"])
+    return pd.DataFrame(rows).drop(columns=["matches", "undecided", "se", "baseline", "collisions"])

@@ -51,11 +51,15 @@ def sentences(measure: str, findings: Mapping[str, Finding], unit: str = "") -> 
     said: list[str] = []
     last_requirement = ""
     for reading, found in findings.items():
-        text = f"{'it' if said else measure} is {with_interval(found.ours, unit)}"
+        value = with_interval(found.ours, unit) if np.isfinite(found.ours.value) else "unknown"
+        text = f"{'it' if said else measure} is {value}"
         if reading:
             text = f"{reading}, {text}"
         requirement = _requirement(found, unit)
-        if requirement == last_requirement:
+        if found.lacks:
+            text += f": too few {found.lacks} to tell."
+            requirement = last_requirement
+        elif requirement == last_requirement:
             text += ", which passes." if found.holds else ", which fails."
         elif not found.holds:
             text += f", but should be {requirement}."

@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
 from obp.basics.stats import interval
 from obp.engine.replays import Replay
-from obp.paper.tables import DESCRIBED, DIFFERS, OTHER
+from obp.paper.tables import DESCRIBED, DIFFERS, OTHER, UNDECIDED
 from obp.plots.charts import curve, draw_lines
 from obp.plots.picture import SPARE, Picture, canvas, colour, title
 from obp.theory import bounds
@@ -104,8 +104,9 @@ def scorecard(card: pd.DataFrame) -> Picture:
     for ax, (policy, part) in zip(panels, cells.groupby("policy", sort=False), strict=True):
         ax.axvspan(-1, 1, color="0.9")
         for i, row in enumerate(part.to_dict("records")):
-            if np.isnan(row["ours"]):
-                ax.text(0, i, "not checkable", ha="center", va="center", fontsize=8)
+            if row["verdict"] not in keys:
+                why = UNDECIDED if row["verdict"] == UNDECIDED else "not checkable"
+                ax.text(0, i, why, ha="center", va="center", fontsize=8)
                 continue
             described, low, ours, high = (
                 (row.get(name, row["ours"]) - row["printed"]) / row["tolerance"]

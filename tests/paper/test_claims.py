@@ -10,7 +10,8 @@ import pytest
 
 import obp
 from obp import paper
-from obp.paper import claims, experiments, scorecard
+from obp.paper import claims, counterexamples, experiments, scorecard
+from obp.paper.tables import UNDECIDED
 from obp.theory import bounds
 
 MEANS = [0.9, 0.6, 0.3, 0.05]
@@ -26,28 +27,40 @@ def by_place(rows):
 
 @pytest.fixture(scope="module")
 def long():
-    return experiments.long_runs(MEANS, 2, claims.TAU, 10_000, runs=4)
+    return experiments.long_runs(MEANS, 2, claims.TAU, 10_000, runs=20)
 
 
 def test_a_bound_is_vacuous_until_the_round_from_which_it_bites(long):
     rows = by_place(claims.theorems(long))
-    assert rows["Theorem 3.2"]["verdict"] == paper.DESCRIBED
-    assert rows["Theorem 3.2"]["bites_from"] < 10_000
-    for where in "Theorem 4.4", "Lemma F.1", "Lemma E.2", "Lemma F.2":
+    for where in "Lemma F.1", "Lemma E.2", "Lemma F.2":
         assert rows[where]["verdict"] == paper.VACUOUS and rows[where]["bites_from"] > 10_000
-    start = rows["Theorem 4.4"]["bites_from"]
+    start = rows["Lemma F.1"]["bites_from"]
     for rounds, verdict in (start - 1, paper.VACUOUS), (start, paper.DESCRIBED):
-        run = experiments.beside_bound(obp.simulate("c-mp-obp", MEANS, 2, rounds, 2), claims.TAU)
-        others = {name: each for name, each in long.items() if name != "c-mp-obp"}
-        row = by_place(claims.theorems(others | {"c-mp-obp": run}))["Theorem 4.4"]
+        result = obp.simulate("d-mp-adapt-obp", MEANS, 2, rounds, 2)
+        run = experiments.beside_bound(result, claims.TAU)
+        row = by_place(claims.theorems(long | {"d-mp-adapt-obp": run}))["Lemma F.1"]
         assert row["verdict"] == verdict
+
+
+@pytest.mark.parametrize("rounds", [1, 1000])
+def test_a_proof_needs_no_runs_and_convergence_cannot_fail_early(rounds):
+    rows = list(claims.theorems(experiments.long_runs(MEANS, 2, claims.TAU, rounds, runs=1)))
+    assert {row["where"]: row["verdict"] for row in rows if row["basis"] == "proof"} == {
+        "Theorem 3.2": paper.DIFFERS,
+        "Theorem 3.2, its order": paper.DESCRIBED,
+        "Theorem 4.4": paper.DESCRIBED,
+        "Theorem 5.1": paper.DIFFERS,
+        "Theorem 5.2": paper.DESCRIBED,
+        "Lemma E.1": paper.DIFFERS,
+    }
+    assert verdicts(row for row in rows if "converges" in row["statement"]) == [UNDECIDED] * 2
 
 
 def test_every_theorem_fails_for_players_who_never_learn():
     means, horizon = [0.9, 0.5, 0.1], 10**6  # wide gaps, so that every bound bites long before
     learners = experiments.long_runs(means, 2, claims.TAU, horizon, runs=2)
     learnt = by_place(claims.theorems(learners))
-    for where in "Theorem 3.2", "Theorem 4.4", "Lemma F.1", "Lemma F.2":
+    for where in "Theorem 3.2, its order", "Theorem 4.4", "Theorem 5.2", "Lemma F.1", "Lemma F.2":
         assert learnt[where]["verdict"] == paper.DESCRIBED, where
 
     aimless = {}
@@ -59,17 +72,47 @@ def test_every_theorem_fails_for_players_who_never_learn():
         aimless[name] = run._replace(result=result, regret=regret)
     crowded = obp.simulate("random-independent", means, 3, 1000, runs=2)
     rows = list(claims.theorems(aimless, crowded))
-    rows = [row for row in rows if row["where"] != "Lemma E.1"]  # judged on the means alone
-    assert verdicts(rows) == [paper.DIFFERS] * 9
+    assert verdicts(rows) == [paper.DIFFERS] * 11
+    refuted = [row["where"] for row in rows if row["basis"] == "proof"]
+    assert refuted == ["Theorem 3.2", "Theorem 5.1", "Lemma E.1"]  # the others were measured
 
 
-def test_a_random_order_breaks_theorem_3_2(long):
-    stops = experiments.log_spaced(100_000)
-    ours, blind = (
-        obp.simulate(p, MEANS, 1, 100_000, 2, checkpoints=stops) for p in ("obp-ucb", "random")
-    )
-    run = experiments.beside_bound(ours, claims.TAU)._replace(regret=blind.regret(claims.TAU))
-    assert verdicts(claims.theorems(long | {"obp-ucb": run}))[0] == paper.DIFFERS
+def test_theorem_4_4_is_left_to_measurement_if_our_bound_is_above_it(long, monkeypatch):
+    monkeypatch.setattr(bounds, "repaired", lambda *_: 1e12)
+    row = by_place(claims.theorems(long))["Theorem 4.4"]
+    assert (row["verdict"], row["basis"]) == (paper.VACUOUS, "measurement")
+
+
+def test_theorem_3_2_fails_only_where_the_gap_is_tiny():
+    for gap, fails in (1e-6, True), (1e-4, False):
+        means, rounds, at_least = counterexamples.slow_pair(gap, 0.1)
+        assert at_least == pytest.approx(0.1 / (32 * gap), rel=1e-3)  # a quarter of all rounds
+        assert (at_least > bounds.single_player(means, rounds, 0.1)) == fails
+
+
+def test_the_lower_bound_holds_at_a_size_that_can_be_simulated():
+    means, rounds, at_least = counterexamples.slow_pair(0.01, 0.1)
+    lists = obp.simulate("obp-ucb", means, rounds=rounds, runs=200).lists[:, 0]
+    misordered = np.mean(lists[:, 1] == 2)  # in the last round, when most has been learnt
+    assert 0 < at_least / (rounds * 0.1 * 0.01**2) < misordered < 0.5
+
+
+def test_the_loss_against_theorem_5_1_is_the_lucky_start_times_the_wasted_arm():
+    lucky, wasted = 0.003**2 / 4 * (1 - 0.388 / 0.612), 0.85 * 0.1 * 0.8
+    assert counterexamples.wasted_arm([0.2, 0.15, 0.1], 0.1) == pytest.approx(lucky * wasted)
+    for means in [0.9, 0.8, 0.3], [0.4, 0.3, 0.2]:  # a round can gain; all are seldom busy
+        assert counterexamples.wasted_arm(means, 0.1) == 0
+
+
+def test_overlapping_lists_are_worth_what_the_game_pays():
+    means = [0.9, 0.8, 0.3]
+    by_hand = 0.9 * (0.9 + 0.8) + 0.8 * 0.3 * (0.1 * 0.8 + 0.9 * 0.2)
+    assert counterexamples.overlapping_worth(means, [[0, 2], [1, 2]], 0.1) == pytest.approx(by_hand)
+    disjoint = obp.expected_reward(means, [[0], [1, 2]], 0.1)
+    assert counterexamples.overlapping_worth(means, [[0], [1, 2]], 0.1) == pytest.approx(disjoint)
+    row = list(claims.offline(1, 0))[-1]
+    assert (row["verdict"], row["basis"]) == (paper.DIFFERS, "proof")
+    assert row["ours"] == pytest.approx(by_hand - disjoint)
 
 
 def test_lemma_e_1_fails_by_the_gap_between_greedy_allocations(long):
@@ -78,12 +121,11 @@ def test_lemma_e_1_fails_by_the_gap_between_greedy_allocations(long):
     level = experiments.long_runs([0.9, 0.6, 0.3, 0.3], 2, claims.TAU, 50, runs=2)
     rows = by_place(claims.theorems(level))
     assert rows["Lemma E.1"]["verdict"] == paper.DESCRIBED
-    assert rows["Theorem 5.1"]["verdict"] == paper.UNCHECKED  # too few decades
 
 
 def test_figure_3_fails_for_a_controller_that_never_learns():
     def run(policy):
-        return obp.simulate(policy, paper.ARMS, 3, runs=20, checkpoints=claims.QUARTERS)
+        return obp.simulate(policy, paper.ARMS, 3, runs=100, checkpoints=claims.QUARTERS)
 
     blind = run("random")
     rows = verdicts(claims.figure3(dict.fromkeys(paper.PLAYERS, blind)))
@@ -119,42 +161,44 @@ def test_the_bound_of_li_et_al_is_the_sum_in_their_proof(monkeypatch):
     each = 8 * math.log(100) / 0.25 + (1 + math.pi**2 / 3) * 0.85
     total = sum((1 - step * 0.1) * (4 - step) for step in range(1, 5))
     assert claims.li_bound(np.array([0.3, 0.9, 0.05, 0.6]), 100, 0.1) == pytest.approx(each * total)
-    assert verdicts(claims.offline(20, 0))[-1] == paper.DESCRIBED
+    assert verdicts(claims.offline(100, 0))[-2] == paper.DESCRIBED
     monkeypatch.setattr(claims, "li_bound", lambda *_: 1.0)
-    assert verdicts(claims.offline(20, 0))[-1] == paper.DIFFERS
+    assert verdicts(claims.offline(100, 0))[-2] == paper.DIFFERS
 
 
-def sweep(x, regrets):
+def sweep(x, regrets, rounds):
     return pd.DataFrame(
         {"policy": policy, x: size, "run": run, "regret": regret(size) + run / 100, "reward": 1e9}
         for policy, regret in regrets.items()
         for size in {"arms": (4, 8, 16), "players": (2, 3, 4)}[x]
         for run in range(5)
-    )
+    ).assign(rounds=rounds)
 
 
-def test_orders_of_growth_can_fail():
-    def judged(one, central, distributed):
-        by_arms = sweep("arms", {"obp-ucb": one, "c-mp-obp": central})
-        by_players = sweep("players", {"c-mp-obp": lambda m: 0, "d-mp-adapt-obp": distributed})
-        return verdicts(claims.scaling(by_arms, by_players))
+def test_orders_of_growth_can_fail_but_not_in_short_runs():
+    def judged(central, distributed, rounds=5000):
+        by_arms = sweep("arms", {"c-mp-obp": central}, rounds)
+        teams = {"c-mp-obp": lambda m: 0, "d-mp-adapt-obp": distributed}
+        return verdicts(claims.scaling(by_arms, sweep("players", teams, rounds)))
 
-    assert judged(lambda k: k**2, lambda k: k**4, lambda m: m**2) == [paper.DESCRIBED] * 4
-    assert judged(lambda k: k**3, lambda k: k**5, lambda m: 5**m)[:3] == [paper.DIFFERS] * 3
-    assert judged(lambda k: k * (k - 0.5), lambda k: k, lambda m: m**2)[0] == paper.DESCRIBED
-    assert judged(lambda k: k**2.2, lambda k: k, lambda m: m**2)[0] == paper.DIFFERS
-    assert judged(lambda k: k, lambda k: k, lambda m: 100 * m)[3] == paper.DIFFERS
+    assert judged(lambda k: k**4, lambda m: m**2) == [paper.DESCRIBED] * 3
+    assert judged(lambda k: k**4.1, lambda m: 5**m)[:2] == [paper.DIFFERS] * 2
+    assert judged(lambda k: k, lambda m: 100 * m - m**2)[2] == paper.DIFFERS
+    assert judged(lambda k: k**5, lambda m: 5**m, rounds=4999) == [UNDECIDED] * 3
 
 
-def test_trends_fail_for_flat_curves_and_a_loss():
-    cells = paper.printed().assign(reading="as described", ours=-1.0, low=-1.1, high=-0.9, se=0.05)
-    cells["collisions"] = "zero"
+@pytest.mark.parametrize(("reach", "verdict"), [(0.001, paper.DIFFERS), (50, UNDECIDED)])
+def test_trends_that_go_the_wrong_way_fail_unless_the_intervals_are_wide(reach, verdict):
+    cells = paper.printed().assign(reading="as described", collisions="zero", se=reach / 2)
+    cells["ours"] = np.where(cells["column"].str.startswith("random"), -1, 1) * cells["tau"] - 1
     gaps = pd.DataFrame(
-        {"panel": f"p against {name}", "baseline": name, "x": x, "mean": 5, "low": 4.9, "high": 5.1}
+        {"panel": f"p against {name}", "baseline": name, "x": x, "mean": 5 - x}
         for name in ("random", "single-opt")
         for x in (0.1, 0.5, 1)
     )
-    assert verdicts(claims.trends(cells, gaps)) == [paper.DIFFERS] * 5
+    for table, value in (cells, "ours"), (gaps, "mean"):
+        table["low"], table["high"] = table[value] - reach, table[value] + reach
+    assert verdicts(claims.trends(cells, gaps)) == [verdict] * 5
 
 
 def test_one_collision_rule_must_beat_the_baselines_in_every_cell():
@@ -163,7 +207,8 @@ def test_one_collision_rule_must_beat_the_baselines_in_every_cell():
         parts = []
         for rule, tau in losses.items():
             part = table.assign(reading=rule, collisions=rule)
-            part.loc[(part["policy"] == "d-mp-obp") & (part["tau"] == tau), "low"] = -1
+            losing = (part["policy"] == "d-mp-obp") & (part["tau"] == tau)
+            part.loc[losing, ["ours", "low", "high"]] -= 6
             parts.append(part)
         return next(claims.trends(pd.concat(parts), pd.DataFrame()))["verdict"]
 

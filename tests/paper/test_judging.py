@@ -65,9 +65,42 @@ def test_a_check_passes_its_case_and_fails_its_controls(name):
     assert [each.holds for each in found] == [True] + [False] * (len(found) - 1)
 
 
+# For each check: arguments that cannot decide it.
+TOO_LITTLE = {
+    "at_most": [([1], 5), ([9], 5), ([4, 7], 5)],
+    "exceeds": [([9], 0), ([-1, 3], 0), ([-3, 1], 0)],
+    "always": [([True] * 99,)],
+    "a_few": [([False] * 99,), ([True, False],), (NOISE > 0.7,)],
+    "near": [([100] * 10, 90), ([90] * 10, 90), (10 * NOISE + 94, 90)],
+    "grows_at_most": [([10], [90], 4), ([10, 11], [39, 50], 4)],
+    "sublinear": [(QUARTERS, [QUARTERS / 100]), (QUARTERS[1:], runs(QUARTERS[1:]))],
+    "logarithmic": [(DECADES[:2], runs(DECADES[:2]))],
+    "rises": [(band(1, 2, 3, width=1),), (band(3, 2, width=1),), (band(3, 2, width=np.nan),)],
+    "rises_then_falls": [(band(1, 3, 2, width=1),), (band(1, 4, 3.9, 4, 1),)],
+}
+
+
+@pytest.mark.parametrize("name", CONTROLS)
+def test_a_check_knows_when_it_has_too_little_data(name):
+    check = getattr(judging, name)
+    assert not check(*CONTROLS[name][0]).lacks
+    assert any(not check(*control).lacks for control in CONTROLS[name][1:])  # it can still fail
+    for arguments in TOO_LITTLE[name]:
+        assert check(*arguments).lacks and "FAILS" not in str(check(*arguments))
+
+
+def test_one_counter_example_or_one_clear_dip_is_enough():
+    assert not judging.always([True, False]).lacks
+    assert not judging.rises_then_falls(band(1, 4, 2, 3, 1)).lacks
+    assert not judging.rises(band(3, 2, 1, width=0.9)).lacks  # no neighbours clear each other
+
+
 def test_the_weakest_finding_is_one_that_fails():
     good, humps = band(1, 2, 1), band(1, 40, 20, 30, 1)
     assert not judging.weakest(map(judging.rises_then_falls, [good, humps, good])).holds
+    wide = band(1, 2, 1, width=9)
+    assert judging.weakest(map(judging.rises_then_falls, [good, wide])).lacks
+    assert not judging.weakest(map(judging.rises_then_falls, [wide, humps])).lacks
 
 
 def test_a_bound_above_the_ceiling_is_vacuous_only_if_it_holds():

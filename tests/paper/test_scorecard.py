@@ -1,11 +1,19 @@
 """The matching rule and the verdicts, on made-up cells."""
 
+import re
+from pathlib import Path
+
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 
 from obp import paper
 from obp.paper import claims, judging, scorecard
+from obp.paper.tables import UNDECIDED
+
+ROOT = Path(__file__).parents[2]
+CARD = pd.read_csv(ROOT / "figures" / "scorecard.csv")
 
 
 def test_the_tolerance_is_half_a_point_plus_the_larger_of_noise_and_3_per_cent():
@@ -13,14 +21,15 @@ def test_the_tolerance_is_half_a_point_plus_the_larger_of_noise_and_3_per_cent()
     assert paper.tolerance(10, se=0.5, runs=400) == pytest.approx(2.5)
 
 
-def cells(column, described, other):
+def cells(column, described, other, se=0.05):
     rows = [
         {"reading": reading, "baseline": baseline, "ours": ours, "tau": tau}
         for reading, baseline, values in [("as described", "a", described), ("other", "b", other)]
         for tau, ours in enumerate(values)
     ]
-    same = {"policy": "p", "collisions": "zero", "printed": 10, "tolerance": 1, "se": 0.05}
+    same = {"policy": "p", "collisions": "zero", "printed": 10, "tolerance": 1, "se": se}
     table = pd.DataFrame(rows).assign(column=column, **same)
+    table = table.assign(low=table["ours"] - 2 * se, high=table["ours"] + 2 * se)
     return table.assign(matches=abs(table["ours"] - 10) <= 1)
 
 
@@ -28,6 +37,29 @@ def test_a_column_is_judged_under_one_reading():
     judged = paper.judge(cells("random", [10, 10, 20], [15, 10.9, 10]))
     assert judged["verdict"].tolist() == [paper.DIFFERS, paper.OTHER, paper.OTHER]
     assert judged["borderline"].tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("described", "other", "se", "verdicts"),
+    [
+        ([10, 11.3], [], 0.2, [paper.DESCRIBED, UNDECIDED]),
+        ([10, 11.5], [], 0.2, [paper.DESCRIBED, paper.DIFFERS]),
+        ([10.9, 11.1], [], 0.09, [paper.DESCRIBED, paper.DIFFERS]),  # narrow, and at the edge
+        ([10, 11.3], [20, 10], 0.2, [UNDECIDED] * 2),  # the column may yet stand as described
+        ([10, 10.9], [20, 10], 0.2, [UNDECIDED] * 2),  # or may yet not
+        ([20, 11.3], [20, 10], 0.2, [paper.DIFFERS, paper.OTHER]),
+        ([20, 20], [10.9, 10], 0.2, [UNDECIDED, paper.OTHER]),
+        ([20, 20], [20, 10], np.nan, [UNDECIDED] * 2),  # one run
+    ],
+)
+def test_a_cell_gets_no_verdict_that_more_runs_could_well_turn(described, other, se, verdicts):
+    assert paper.judge(cells("random", described, other, se))["verdict"].tolist() == verdicts
+
+
+def test_too_few_runs_are_counted_only_where_they_occur():
+    assert UNDECIDED not in scorecard.counts(CARD).index
+    counts = scorecard.counts(CARD.replace(paper.OTHER, UNDECIDED))
+    assert counts.to_numpy().sum() == len(CARD)
 
 
 def test_a_trace_cell_never_counts_as_described():
@@ -43,11 +75,13 @@ def test_a_trace_cell_never_counts_as_described():
         (4, 4, paper.DIFFERS),
         (20, 6, paper.VACUOUS),
         (4, 20, paper.VACUOUS),
-        (np.nan, np.nan, paper.UNCHECKED),
+        (5, 6, UNDECIDED),
+        (4, 5, UNDECIDED),
+        (np.nan, np.nan, UNDECIDED),
     ],
 )
 def test_a_claims_verdict_follows_from_its_two_limits(described, other, verdict):
-    first, second = (judging.at_most([4, 6], limit, ceiling=10) for limit in (described, other))
+    first, second = (judging.at_most([4, 6] * 9, limit, ceiling=10) for limit in (described, other))
     assert claims.claim("", "", "", first, ("another", second))["verdict"] == verdict
 
 
@@ -77,7 +111,35 @@ def test_a_claim_reads_as_a_sentence_that_says_which_side_its_limit_is_on():
 
 
 def test_of_the_papers_options_a_clear_pass_counts_before_a_borderline_one():
-    options = {f"at {limit}": judging.at_most([4, 6], limit) for limit in (1, 6, 20)}
+    options = {f"at {limit}": judging.at_most([4, 6] * 9, limit) for limit in (1, 5, 5.6, 20)}
     row = claims.claim("", "", "the loss", options)
     assert (row["verdict"], row["reading"], row["borderline"]) == (paper.DESCRIBED, "at 20", False)
     assert all(option in row["finding"].lower() for option in options)
+
+
+def opening(name):
+    if name.endswith(".ipynb"):
+        return nbformat.read(ROOT / name, 4).cells[0].source
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_top_of_chapter_08_gives_the_cards_verdicts():
+    top = opening("notebooks/08_scorecard.ipynb")
+    rows = re.findall(r"^\| \*\*(Theorem.*?)\*\*.*?\| \*\*(.*?)\.?\*\*.*\| \[(\w+)\]", top, re.M)
+    theorems = CARD[CARD["where"].str.startswith("Theorem")].fillna({"basis": "neither"})
+    assert {where for where, _, _ in rows} == set(theorems["where"])
+    for where, verdict, basis in rows:
+        row = theorems.set_index("where").loc[where]
+        assert row["verdict"].startswith(verdict.lower()) and row["basis"] == basis
+    for (where, policy), part in CARD.groupby(["where", "policy"]):
+        described, other = (part["verdict"].eq(v).sum() for v in (paper.DESCRIBED, paper.OTHER))
+        counts = f"Of {len(part)} cells, {described} match as described and {other} under another"
+        assert f"**{where}**, {policy.upper()} | {counts}" in top
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/index.md"])
+def test_the_front_pages_give_the_four_theorems_verdicts(page):
+    rows = re.findall(r"^\| (\d\.\d), .*?\| \*\*(\w+)\*\*", opening(page), re.M)
+    words = {"Holds": paper.DESCRIBED, "Fails": paper.DIFFERS}
+    verdicts = dict(zip(CARD["where"], CARD["verdict"], strict=True))
+    assert len(rows) == 4 and all(verdicts[f"Theorem {n}"] == words[word] for n, word in rows)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import obp
+from obp import paper
 from obp.basics import resources
 from obp.notebook.teaching import check
 
@@ -170,6 +171,14 @@ WRONG = {
         "no root": within(lambda value, se, r: 0.5 + max(2 * se * r, 0.03 * value)),
         "upside down": within(lambda value, se, r: 0.5 + max(2 * se / r**0.5, 0.03 * value)),
         "1.96": within(lambda value, se, r: 0.5 + max(1.96 * se * r**0.5, 0.03 * value)),
+        "the example's runs": within(lambda value, se, r: 0.5 + max(6.32 * se, 0.03 * value)),
+        "3 points": within(lambda value, se, r: 0.5 + max(2 * se * r**0.5, 3)),
+        "a half point on noise alone": within(
+            lambda value, se, r: max(0.5 + 2 * se * r**0.5, 0.03 * value)
+        ),
+        "in quadrature": within(
+            lambda value, se, r: 0.5 + math.hypot(2 * se * r**0.5, 0.03 * value)
+        ),
         "3% of ours": lambda ours, printed, se, runs: (
             abs(ours - printed) <= 0.5 + max(2 * se * (runs / 100) ** 0.5, 0.03 * ours)
         ),
@@ -181,6 +190,10 @@ WRONG = {
         "level at the top": peak(rise=np.greater_equal, last=True),
         "level on the way down": peak(fall=np.less_equal),
         "skips level steps": lambda curve: turns(curve) == [-2],
+        "starts from a peak of 0": lambda curve: max(curve) > 0 and peak()(curve),
+        "sorted sides, no repeats": lambda curve: (
+            peak(np.greater_equal, np.less_equal)(curve) and len(set(curve)) == len(curve)
+        ),
         "any one turn": lambda curve: len(turns(curve)) == 1 and all(np.diff(curve)),
     },
     ("11", "cascade_regret"): {
@@ -201,3 +214,16 @@ def test_a_plausible_slip_is_refused(chapter, name, slip, capsys):
     exec(EXERCISES[chapter, name], given | {name: WRONG[chapter, name][slip]})
     said = capsys.readouterr().out
     assert said.startswith("Not yet") and "raises" not in said
+
+
+def test_no_drawn_cell_lies_where_rounding_would_decide_its_match():
+    cases = []
+
+    def note(*case):
+        cases.append(case)
+        return paper.tolerance(*case[1:]) >= abs(case[0] - case[1])
+
+    exec(EXERCISES["08", "matches"], {"check": check, "np": np, "matches": note})
+    margins = [paper.tolerance(*case[1:]) - abs(case[0] - case[1]) for case in cases]
+    assert len(cases) == 70 and min(np.abs(margins)) > 1e-6
+    assert 20 < sum(margin > 0 for margin in margins) < 50
