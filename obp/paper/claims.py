@@ -231,7 +231,7 @@ def _one_player(run: LongRun) -> Iterator[Row]:
     found = judging.at_most(at_least, bounds.single_player(means, rounds, TAU))
     statement = "obp-ucb's regret stays within a bound"
     yield _by_proof(
-        claim("Theorem 3.2", statement, "our lower bound on the regret", found),
+        claim("Theorem 3.2", statement, "the least that its regret can be", found),
         f"On the extreme means {np.round(means, 6).tolist()}, the last two arms get too few looks "
         f"to be told apart in {rounds:.3g} rounds.",
         f"On ordinary means we measure {_measured(run)}, against a bound of {run.bound[-1]:,.0f}.",
@@ -241,7 +241,7 @@ def _one_player(run: LongRun) -> Iterator[Row]:
     found = judging.at_most(run.regret[:, -1], ours)
     measure = f"the regret after {run.result.rounds:,} rounds"
     row = claim("Theorem 3.2, its order", "obp-ucb's regret is O(K² ln T)", measure, found)
-    argument = f"Our bound has a term in ln T for each pair of arms. Here it is {ours:,.0f}."
+    argument = f"Our bound has a term for each pair of arms. On ordinary means it is {ours:,.0f}."
     yield _by_proof(row, argument)
 
 
@@ -260,14 +260,12 @@ def _distributed(plain: LongRun, steered: LongRun) -> Iterator[Row]:
     means = [0.2, 0.15, 0.1]
     statement = "d-mp-obp's loss against the best greedy lists is logarithmic"
     found = judging.at_most(counterexamples.wasted_arm(means, TAU), 0)
-    row = claim(
-        "Theorem 5.1", statement, "our lower bound on the expected loss of each round", found
-    )
+    row = claim("Theorem 5.1", statement, "the least that a round's expected loss can be", found)
     yield _by_proof(
         row,
         f"On the means {means}, with collisions that pay nothing, two players can both keep the "
         "virtual arm for ever.",
-        f"On ordinary means we have no proof, and measure {_measured(plain)}.",
+        f"So the loss is linear. On ordinary means we only measure it: {_measured(plain)}.",
     )
 
     growth = _in_the_end(judging.logarithmic(steered.result.checkpoints, steered.regret), steered)
@@ -376,6 +374,8 @@ def counting_lemmas(runs: int, seed: int, rounds: int = 30_000) -> Iterator[Row]
         instance = f"with M = {players} and the means {means}"
         measure = f"the number of rounds in {rounds:,} with the {means[arm]} too early"
         found = judging.at_most(early, limit, rounds)
+        if found.holds:  # a few unlucky runs give most of the count, and are easily missed
+            found = _of_many(found, runs)
         statement = "the rounds with an arm ranked too high stay within a bound"
         yield claim(where, statement, measure, {instance: found})
 

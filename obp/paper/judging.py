@@ -122,7 +122,8 @@ def grows_at_most(before: Any, after: Any, factor: float, ceiling: float = np.in
     """On average, `after` is at most `factor` times `before`. Both have one entry for each run."""
     found = at_most(after, factor * float(np.maximum(np.mean(before), 0)), ceiling)
     paired = estimate(np.asarray(after) - factor * np.asarray(before))
-    lacks = _runs_unless(found.vacuous or (paired.high <= 0 if found.holds else paired.low > 0))
+    clear = paired.high <= 0 if found.holds else paired.low > 0 and not found.lacks
+    lacks = _runs_unless(clear or found.vacuous)
     return found._replace(check="grows_at_most", borderline=_close(paired, 0), lacks=lacks)
 
 

@@ -56,8 +56,10 @@ def in_words(card: pd.DataFrame, verdict: str) -> str:
     """The claims that earn one verdict, as a Markdown list: what is said, and what we found."""
     items = []
     for row in card[(card["verdict"] == verdict) & (card["kind"] == "claim")].to_dict("records"):
-        basis = " *By proof.*" if row.get("basis") == "proof" else ""
-        text = f"- **{row['where']}: {row['statement']}.**{basis} {row['finding']}"
+        text = f"- **{row['where']}: {row['statement']}.**"
+        if row.get("basis") == "proof":
+            text += " *Refuted by proof.*" if verdict == DIFFERS else " *Proved.*"
+        text += f" {row['finding']}"
         if np.isfinite(row["bites_from"]):
             text += f" The bound bites from round {row['bites_from']:,.0f}."
         if row["borderline"]:

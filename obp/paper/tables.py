@@ -157,14 +157,16 @@ def as_described(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _undecided(cells: pd.DataFrame) -> pd.Series:
-    """Whether more runs could well turn each cell's match: its interval spans the tolerance's edge.
+    """Whether more runs could well turn each cell's match.
 
-    A value can lie at the very edge, where no number of runs would clear it. So an interval that
-    reaches out by less than a fifth of the tolerance is narrow enough.
+    The tolerance is itself estimated from the runs. So it takes ten of them, and an interval that
+    would clear the tolerance's edge even if it were half as wide again. But a value can lie at the
+    very edge, where no number of runs would do that, so a narrow interval is enough too.
     """
     margin = ((cells["ours"] - cells["printed"]).abs() - cells["tolerance"]).abs()
     reach = cells["high"] - cells["ours"]
-    return ~((reach <= margin) | (reach < cells["tolerance"] / 5))
+    ten_runs = reach <= 2.3 * cells["se"]  # Student's t is 2.26 with ten runs, and 2.31 with nine
+    return ~(ten_runs & ((1.5 * reach <= margin) | (reach < cells["tolerance"] / 5)))
 
 
 def _may_yet_match(column: pd.DataFrame) -> bool:

@@ -5,6 +5,7 @@ import pytest
 
 import obp
 from obp import paper
+from obp.paper.tables import UNDECIDED
 
 NAMES = "d-mp-obp", "single-opt", "random-independent"
 
@@ -23,6 +24,13 @@ def test_a_cell_is_the_ratio_of_mean_rewards_beside_the_printed_value():
     readings = {"share": paper.Reading("random-independent", collisions="share")}
     study = paper.Study(paper.ARMS, 3, runs=3)
     pd.testing.assert_frame_equal(table, study.cells("d-mp-obp", [0.1, 0.5], readings))
+
+
+@pytest.mark.parametrize(("runs", "verdict"), [(9, UNDECIDED), (10, paper.DIFFERS)])
+def test_even_a_plain_miss_takes_ten_runs(runs, verdict):
+    table = paper.cells(*results(("obp-ucb", "single-opt", "random"), players=1, runs=runs), [0.1])
+    assert table["high"][1] < 30 and table["printed"][1] == 140
+    assert paper.judge(table)["verdict"][1] == verdict
 
 
 @pytest.mark.parametrize("change", [{"rounds": 50}, {"looks": 2}, {"arms": [0.5] * 9}])

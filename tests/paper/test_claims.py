@@ -227,7 +227,7 @@ def test_gaps_from_a_sweep_are_those_of_the_canned_experiment():
 
 
 def test_the_card_prints_only_what_the_paper_prints_and_keeps_the_value_as_described():
-    cells = scorecard.all_cells([paper.ARMS], runs=2, seed=0)
+    cells = scorecard.all_cells([paper.ARMS], runs=10, seed=0)
     card = scorecard.build(cells, [*claims.offline(20, 0), *claims.regrets(2, 0)])
     assert card.query("kind == 'claim'")["printed"].dropna().tolist() == [90, 30, 99]
     row = card.query("policy == 'obp-ucb' and column == 'random' and tau == 0.1").iloc[0]

@@ -72,7 +72,7 @@ TOO_LITTLE = {
     "always": [([True] * 99,)],
     "a_few": [([False] * 99,), ([True, False],), (NOISE > 0.7,)],
     "near": [([100] * 10, 90), ([90] * 10, 90), (10 * NOISE + 94, 90)],
-    "grows_at_most": [([10], [90], 4), ([10, 11], [39, 50], 4)],
+    "grows_at_most": [([10], [90], 4), ([10, 11], [39, 50], 4), ([-5, -4], [-1, 3], 4)],
     "sublinear": [(QUARTERS, [QUARTERS / 100]), (QUARTERS[1:], runs(QUARTERS[1:]))],
     "logarithmic": [(DECADES[:2], runs(DECADES[:2]))],
     "rises": [(band(1, 2, 3, width=1),), (band(3, 2, width=1),), (band(3, 2, width=np.nan),)],

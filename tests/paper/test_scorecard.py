@@ -42,8 +42,8 @@ def test_a_column_is_judged_under_one_reading():
 @pytest.mark.parametrize(
     ("described", "other", "se", "verdicts"),
     [
-        ([10, 11.3], [], 0.2, [paper.DESCRIBED, UNDECIDED]),
-        ([10, 11.5], [], 0.2, [paper.DESCRIBED, paper.DIFFERS]),
+        ([10, 11.5], [], 0.2, [paper.DESCRIBED, UNDECIDED]),
+        ([10, 11.7], [], 0.2, [paper.DESCRIBED, paper.DIFFERS]),
         ([10.9, 11.1], [], 0.09, [paper.DESCRIBED, paper.DIFFERS]),  # narrow, and at the edge
         ([10, 11.3], [20, 10], 0.2, [UNDECIDED] * 2),  # the column may yet stand as described
         ([10, 10.9], [20, 10], 0.2, [UNDECIDED] * 2),  # or may yet not
@@ -108,6 +108,12 @@ def test_a_claim_reads_as_a_sentence_that_says_which_side_its_limit_is_on():
         "- **Lemma 2: it is large.** The gain is 1, but should be more than 2.",
     ]
     assert scorecard.in_words(card, paper.DESCRIBED) == "No claim earns this verdict."
+
+
+def test_a_verdict_that_rests_on_a_proof_says_so():
+    assert scorecard.in_words(CARD, paper.DESCRIBED).count("*Proved.*") == 3
+    failures = scorecard.in_words(CARD, paper.DIFFERS).splitlines()
+    assert "*Refuted by proof.*" in failures[0] and "proof" not in failures[3]
 
 
 def test_of_the_papers_options_a_clear_pass_counts_before_a_borderline_one():
