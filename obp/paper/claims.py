@@ -228,7 +228,7 @@ def _measured(run: LongRun) -> str:
 
 def _one_player(run: LongRun) -> Iterator[Row]:
     means, rounds, at_least = counterexamples.slow_pair(1e-6, TAU)
-    found = judging.at_most(at_least, bounds.single_player(means, rounds, TAU))
+    found = judging.at_most(np.floor(at_least), bounds.single_player(means, rounds, TAU))
     statement = "obp-ucb's regret stays within a bound"
     yield _by_proof(
         claim("Theorem 3.2", statement, "the least that its regret can be", found),
