@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from obp.arms import Bernoulli
@@ -115,6 +114,8 @@ class Agent:
         return [(int(arm), bool(pair[1])) for arm, pair in zip(arms, pairs, strict=True)]
 
     def __getstate__(self) -> bytes:
+        import cloudpickle  # an agent that is never stored needs only NumPy
+
         batch = self._batch
         rest = {name: value for name, value in vars(self).items() if name != "_batch"}
         arrays = batch.minds._asdict(), batch.games.turns

@@ -16,8 +16,6 @@ from functools import partial
 from types import CodeType, ModuleType
 from typing import Any, NoReturn
 
-import cloudpickle
-
 from obp.compiler.snapshots import in_library, is_ours
 
 INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib"))
@@ -28,6 +26,8 @@ _REGISTERED: list[ModuleType] = []  # while a call of `dumps` is under way
 
 def _own_modules() -> list[ModuleType]:
     """Those from files of the user's, which another process may lack, or hold as they once were."""
+    import cloudpickle  # here and below, since a simulation needs only NumPy
+
     found = []
     for name, module in list(sys.modules.items()):
         if type(module) is ModuleType and module.__name__ == name:
@@ -39,21 +39,24 @@ def _own_modules() -> list[ModuleType]:
     return [module for module in found if module.__name__ not in already]
 
 
-class _Pickler(cloudpickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, CodeType):  # cloudpickle would drop its file, which errors quote from
-            return marshal.loads, (marshal.dumps(value),)
-        return super().reducer_override(value)
-
-
 def _pickled(value: Any) -> bytes:
     """A pickle, and after its end the name of this Python."""
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, CodeType):  # cloudpickle would drop its file, which errors quote
+                return marshal.loads, (marshal.dumps(value),)
+            return super().reducer_override(value)
+
     file = io.BytesIO()
-    _Pickler(file).dump(value)
+    Pickler(file).dump(value)
     return file.getvalue() + PYTHON.encode()
 
 
 def dumps(value: Any) -> bytes:
+    import cloudpickle
+
     with _LOCK:
         if _REGISTERED:
             return _pickled(value)

@@ -11,11 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numba
-from numba.core import event
+from obp.compiler.optional import ENABLED, event, numba
 
-ENABLED = not numba.config.DISABLE_JIT
-THREADS = numba.config.NUMBA_NUM_THREADS
 PACKAGE = Path(__file__).parents[1]
 NEVER_COMPILED = {"commands", "legacy", "notebook", "paper", "plots", "small.py", "traces"}
 DAMAGED = EOFError, OSError, pickle.UnpicklingError

@@ -5,7 +5,8 @@ from functools import wraps
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import extending, types
+
+from obp.compiler.optional import extending, types
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -12,11 +12,11 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba import extending
 
 from obp.compiler import bytecode
 from obp.compiler.binding import FILE, Bindable, bound
 from obp.compiler.marks import INLINED, TRUSTED
+from obp.compiler.optional import extending
 from obp.compiler.reasons import UNSEEDED, Uncompilable, is_random, refuse_unsafe
 
 LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "scipy", "pandas", "matplotlib"}

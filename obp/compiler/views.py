@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numba import extending, types
+
+from obp.compiler.optional import extending, types
 
 
 def borrowed(arrays: Any) -> Any:

@@ -11,10 +11,9 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import closing
+from contextlib import closing, suppress
 
 import numpy as np
-from tqdm import tqdm
 
 from obp import compiler
 from obp.basics import checks
@@ -59,21 +58,24 @@ class _Progress:
     """Counts rounds from any thread, and ends those threads' work once closed."""
 
     def __init__(self, total: int, show: bool | None) -> None:
-        hide = not (talkative() if show is None else show)
-        self.bar = tqdm(
-            total=total, unit=" rounds", unit_scale=True, delay=1, leave=False, disable=hide
-        )
-        self.lock, self.closed = threading.Lock(), False
+        self.bar, self.lock, self.closed = None, threading.Lock(), False
+        if talkative() if show is None else show:
+            with suppress(ImportError):  # a simulation needs only NumPy
+                from tqdm import tqdm
+
+                self.bar = tqdm(total=total, unit=" rounds", unit_scale=True, delay=1, leave=False)
 
     def count(self, rounds: int) -> None:
         if self.closed:
             raise CancelledError
-        with self.lock:
-            self.bar.update(rounds)
+        if self.bar is not None:
+            with self.lock:
+                self.bar.update(rounds)
 
     def close(self) -> None:
         self.closed = True
-        self.bar.close()
+        if self.bar is not None:
+            self.bar.close()
 
 
 class _Workers:

@@ -107,9 +107,15 @@ class Runs:
         return np.where(np.arange(lists.shape[2]) < lengths[:, :, None], lists.astype(int), -1)
 
 
+def _kind(value: Any) -> Any:
+    """In a browser NumPy's `int` has 32 bits, which would not hold what it holds elsewhere."""
+    kind = np.asarray(value).dtype
+    return np.int64 if kind == np.dtype(int) else kind
+
+
 def _records(shape: tuple[int, ...], first: dict[str, Any]) -> np.ndarray:
     """An array whose every element holds these entries, with these first values."""
-    fields: list[Any] = [(name, np.asarray(v).dtype, np.shape(v)) for name, v in first.items()]
+    fields: list[Any] = [(name, _kind(v), np.shape(v)) for name, v in first.items()]
     records = np.zeros(shape, np.dtype(fields or [("_", bool)], align=True))
     for name, value in first.items():
         records[name] = value
@@ -178,7 +184,7 @@ def new_scratch(settings: Settings, numbers: list[float]) -> Scratch:
     progress["allowed"] = settings.longest
     return Scratch(
         picked=np.zeros(count, int),
-        dealt=np.zeros((settings.players, count), int),
+        dealt=np.zeros((settings.players, count), np.int64),  # room for NO_ARM in a browser too
         spare=np.zeros(count),
         numbers=np.array(numbers, float),
         last=np.zeros(settings.players, TURN),

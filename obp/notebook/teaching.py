@@ -10,11 +10,12 @@ from numbers import Number
 from typing import Any
 
 import numpy as np
-from IPython.display import display
 
 
 def show(*functions: Any) -> None:
     """Display the source of policies, indices or helpers, as it stands in the package now."""
+    from IPython.display import display  # which a check does without
+
     source = "\n\n".join(textwrap.dedent(inspect.getsource(inspect.unwrap(f))) for f in functions)
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", source))])
     display({"text/markdown": f"{fence}python\n{source}{fence}", "text/plain": source}, raw=True)
