@@ -28,12 +28,12 @@ lint: $(READY)-dev $(READY)-dask
 lab: $(READY)
 	$(BIN)/obp lab
 
-site: $(READY)-site  # the book, from the committed outputs: open site/html/index.html
+site: $(READY)-site  # the book, from the committed outputs: npm gives it Run buttons
 	rm -rf site
 	OBP_PROGRESS=0 $(BIN)/python book/results.py site/html/_static/results
 	$(BIN)/python -m sphinx -M html . site -c book -W -q
 
-test-site: site $(READY)-dev  # drive it in a browser; needs chromium and chromedriver
+test-site: site $(READY)-dev  # drive it in a browser; needs npm, chromium and chromedriver
 	OBP_SITE=site/html $(BIN)/pytest tests/site
 
 notebooks: $(READY)  # renew the committed outputs, after a change that is meant to alter them

@@ -22,6 +22,7 @@ extensions = [
     "citations",
     "pages",
     "reference",
+    "running",
 ]
 
 root_doc = "book/index"

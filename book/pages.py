@@ -15,7 +15,15 @@ from obp.plots.picture import OUTCOMES
 
 SCRIPTS = {
     "book/index": ["results/opening.js", "board.js", "opening.js"],
-    "book/play": ["plotly.min.js", "results/menu.js", "board.js", "charts.js", "play.js"],
+    "book/play": [
+        "plotly.min.js",
+        "results/menu.js",
+        "board.js",
+        "charts.js",
+        "address.js",
+        "own.js",
+        "play.js",
+    ],
 }
 
 

@@ -1,6 +1,6 @@
 """Compute all that the site's scripts show: python book/results.py FOLDER
 
-The browser only looks numbers up. Each file is a script, so that it also loads from a disk.
+The browser only looks these numbers up. Each file is a script, so that it also loads from a disk.
 """
 
 import json
@@ -11,20 +11,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from game import ARMS, FEW_RUNS, RECORDED, ROUNDS, SEED, recorded, simulate
 
 import obp
 from obp.engine.rules import COLLISIONS
 from obp.plots.picture import colour
 
-ROUNDS, RUNS, SEED, RECORDED = 2000, 40, 0, 60
+RUNS = 40
 TAUS = np.arange(61) / 100
 PLAYERS = (1, 2, 3, 4)
-ARMS = {
-    "scarce": ("Scarce: means 0 to 0.5", obp.Bernoulli.uniform(9, 0.5)),
-    "plentiful": ("Plentiful: means 0.5 to 1", obp.Bernoulli.uniform(9, 1, 0.5)),
-    "alike": ("All alike: every mean is 0.3", obp.Bernoulli([0.3] * 9)),
-    "bursty": ("Bursty: means 0.1 to 0.5", obp.Markov(np.r_[2:11] / 20, 0.9)),
-}
 PAPER = {  # the policies that the page starts with: for how many players, and what each does
     "obp-ucb": ("one", "The paper's learner. It looks in order of index, highest first."),
     "c-mp-obp": ("several", "A controller ranks the arms by index, and deals them out like cards."),
@@ -51,9 +46,7 @@ PAPER = {  # the policies that the page starts with: for how many players, and w
 
 @cache
 def simulated(policy: str, arms: str, players: int, rule: str, looks: int | None) -> obp.Result:
-    return obp.simulate(
-        policy, ARMS[arms][1], players, ROUNDS, RUNS, SEED, rule, looks=looks, checkpoints=[]
-    )
+    return simulate(policy, arms, players, rule, looks, RUNS)
 
 
 def playable(policy: str, arms: str, players: int, rule: str, tau: float) -> obp.Result:
@@ -82,13 +75,6 @@ def lead(totals: np.ndarray, baseline: np.ndarray) -> dict[str, Any]:
     return {**found, "ahead": spans(np.array(found["low"]) > 0)}
 
 
-def recorded(replay: obp.Replay) -> dict[str, Any]:
-    names = "states", "lists", "looks", "played", "collided"
-    arrays = {name: getattr(replay, name).astype(int).tolist() for name in names}
-    indices = np.where(np.isnan(replay.indices), None, replay.indices.round(2))
-    return arrays | {"share": replay.share.round(4).tolist(), "indices": indices.tolist()}
-
-
 @cache
 def priced(policy: str, arms: str, players: int, rule: str) -> tuple[np.ndarray, dict[str, Any]]:
     """Each run's reward at each τ, and what the page shows of this policy alone."""
@@ -110,6 +96,8 @@ def setting(arms: str, players: int, rule: str) -> dict[str, Any]:
             collides = policy.distributed and players > 1
             totals, shown = priced(name, arms, players, rule if collides else "zero")
             policies[name] = shown | {"lead": {k: lead(totals, v) for k, v in baselines.items()}}
+            if name in PAPER:  # to set beside a reader's own
+                policies[name]["first_runs"] = totals[:FEW_RUNS].T.round(6).tolist()
     return {"policies": policies, "baselines": {k: per_round(v) for k, v in baselines.items()}}
 
 
@@ -137,6 +125,8 @@ def menu() -> dict[str, Any]:
     return {
         "rounds": ROUNDS,
         "runs": RUNS,
+        "few_runs": FEW_RUNS,
+        "recorded": RECORDED,
         "seed": SEED,
         "taus": TAUS.tolist(),
         "players": PLAYERS,

@@ -22,6 +22,9 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      - uses: actions/setup-node@v5  # without npm, the site would have no Run buttons
+        with:
+          node-version: 22
       - run: make site
       - uses: actions/upload-pages-artifact@v5
         with:

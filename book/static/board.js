@@ -6,6 +6,9 @@ function element(tag, className, ...children) {
   return made;
 }
 
+const figure = (x) => x.toFixed(3).replace("-", "−");
+const bracketed = (value, low, high) => `${figure(value)} [${figure(low)}, ${figure(high)}]`;
+
 // `index` is null for a policy that has none.
 function tile(arm, index, outcome) {
   const lines = [element("b", "", `arm ${arm}`), element("small", "", outcome)];
@@ -58,4 +61,29 @@ function indexRows(run, i, distributed) {
     tableRow("available", run.states[i].map((state) => element("td", "", state ? "yes" : "no"))),
     ...learners.map((player) => tableRow(heading(player), indexCells(run, i, player))),
   ];
+}
+
+// A stepper's elements have the ids round, round-shown, back, next, board and indices, after a prefix.
+function drawRound(prefix, run, distributed) {
+  const $ = (id) => document.getElementById(prefix + id);
+  const i = $("round").value - 1;
+  $("round-shown").textContent = `${i + 1} of ${run.states.length}`;
+  $("board").replaceChildren(
+    ...run.lists[i].map((_, player) =>
+      element("div", "turn", element("p", "", `Player ${player} earns ${payoff(run, i, player)}`), listTiles(run, i, player)),
+    ),
+  );
+  $("indices").replaceChildren(element("tbody", "", ...indexRows(run, i, distributed)));
+}
+
+function wireStepper(prefix, moved) {
+  const $ = (id) => document.getElementById(prefix + id);
+  $("round").max = obpResults.menu.recorded;
+  $("round").addEventListener("input", moved);
+  for (const [id, by] of [["back", -1], ["next", 1]]) {
+    $(id).addEventListener("click", () => {
+      $("round").valueAsNumber += by;
+      moved();
+    });
+  }
 }

@@ -51,8 +51,10 @@ function drawCurves({ policies, baselines, policy, baseline, at }) {
     ),
     band(baselines[baseline], "#8883"),
     band(reward, ink(policy, 0.25)),
-    curve(policy, reward.value, { color: ink(policy), width: 4 }, { showlegend: true }),
-    curve(BASELINES[baseline], baselines[baseline].value, { color: plain, dash: "dash" }, { showlegend: true }),
+    curve(policy, reward.value, { color: ink(policy), width: 5 }, { showlegend: true }),
+    // The page's colour goes beneath the dashes, or a line on the same path would fill their gaps.
+    { x, y: baselines[baseline].value, mode: "lines", line: { color: themed("background"), width: 2.5 }, hoverinfo: "skip", showlegend: false },
+    curve(BASELINES[baseline], baselines[baseline].value, { color: plain, dash: "dash", width: 2 }, { showlegend: true }),
   ];
   const shade = { fillcolor: ink(policy, 0.1), line: { width: 0 }, layer: "below" };
   const shapes = [

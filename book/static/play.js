@@ -12,14 +12,20 @@
     }));
   }
 
-  function chosen() {
-    const players = $("players").value;
-    return `${$("arms").value}-${players}-${players > 1 ? $("rule").value : "zero"}`;
+  function game() {
+    const players = Number($("players").value);
+    return { arms: $("arms").value, players, rule: players > 1 ? $("rule").value : "zero" };
   }
 
-  const figure = (x) => x.toFixed(3).replace("-", "−");
-  const interval = ({ value, low, high }, at) =>
-    `${figure(value[at])} [${figure(low[at])}, ${figure(high[at])}]`;
+  const chosen = () => Object.values(game()).join("-");
+
+  function inWords() {
+    const picked = (id) => $(id).selectedOptions[0].text;
+    const team = $("players").value > 1 ? `${picked("players")} players, and a collision ${picked("rule")}` : "One player";
+    return `${team}. ${picked("arms")}.`;
+  }
+
+  const interval = ({ value, low, high }, at) => bracketed(value[at], low[at], high[at]);
   const stretches = (spans) =>
     spans.map(([from, to]) => (from === to ? `${from}` : `${from} to ${to}`)).join(", ");
 
@@ -29,10 +35,13 @@
     const other = BASELINES[baseline];
     const last = ahead.at(-1)?.[1];
     const end = last < menu.taus.at(-1) ? `Above ${last} its lead is gone, or too small to tell.` : "";
+    const finding = ahead.length
+      ? `${policy} is ahead of ${other} at τ = ${stretches(ahead)}. ${end}`
+      : `${policy} is not ahead of ${other} at any τ here.`;
     $("verdict").replaceChildren(
       `At τ = ${menu.taus[at]}, ${policy} earns ${figure(reward.value[at])} a round, ` +
         `and ${other} earns ${figure(baselines[baseline].value[at])}. `,
-      element("strong", "", ahead.length ? `It is ahead at τ = ${stretches(ahead)}. ${end}` : "It is not ahead at any τ here."),
+      element("strong", "", finding),
     );
   }
 
@@ -59,23 +68,12 @@
       return element("li", "", stroke, element("span", "", element("b", "", name), `: ${menu.policies[name].about}`));
     });
     $("legend").replaceChildren(...entries);
-    const picked = (id) => $(id).selectedOptions[0].text;
-    const team = $("players").value > 1 ? `${picked("players")} players, and a collision ${picked("rule")}` : "One player";
-    $("setting").textContent = `${team}. ${picked("arms")}.`;
+    $("setting").textContent = inWords();
   }
 
   function board({ policies, policy }) {
-    const { run } = policies[policy];
-    $("round").max = run.states.length;
-    const i = $("round").value - 1;
     $("about").replaceChildren(element("strong", "", policy), `. ${menu.policies[policy].about}`);
-    $("round-shown").textContent = `${i + 1} of ${run.states.length}`;
-    $("board").replaceChildren(
-      ...run.lists[i].map((_, player) =>
-        element("div", "turn", element("p", "", `Player ${player} earns ${payoff(run, i, player)}`), listTiles(run, i, player)),
-      ),
-    );
-    $("indices").replaceChildren(element("tbody", "", ...indexRows(run, i, menu.policies[policy].distributed)));
+    drawRound("", policies[policy].run, menu.policies[policy].distributed);
   }
 
   // Those of the results that the reader has asked for, in the menu's order: the paper's first.
@@ -84,6 +82,12 @@
     const suits = ({ paper, players }) => $("others").checked || (paper && [team, "any"].includes(players));
     const names = Object.keys(menu.policies).filter((name) => name in results && suits(menu.policies[name]));
     return Object.fromEntries(names.map((name) => [name, results[name]]));
+  }
+
+  function reportUnmet() {
+    const unmet = address.unmet();
+    $("address-fault").textContent = `This page cannot show ${unmet.join(" or ")}, which its address asked for.`;
+    $("address-fault").hidden = unmet.length === 0;
   }
 
   async function update() {
@@ -110,6 +114,8 @@
     view.at = $("tau").valueAsNumber;
     const earned = (name) => policies[name].reward.value[view.at];
     view.ranked = Object.keys(policies).sort((a, b) => earned(b) - earned(a));
+    address.remember();
+    document.dispatchEvent(new CustomEvent("viewed", { detail: { ...view, game: game(), words: inWords() } }));
     await Promise.all([board, verdict, legend, table, drawCurves, drawDots].map((draw) => draw(view)));
     $("controls").setAttribute("aria-busy", key !== chosen());
   }
@@ -124,17 +130,15 @@
   for (const [box, twin] of [["others", "others-again"], ["others-again", "others"]]) {
     $(box).addEventListener("input", () => ($(twin).checked = $(box).checked));
   }
-  for (const id of ["controls", "round", "prices", "others-again"]) {
+  for (const id of ["controls", "prices", "others-again"]) {
     $(id).addEventListener("input", update);
     $(id).addEventListener("change", update);
     $(id).addEventListener("submit", (event) => event.preventDefault());
   }
-  for (const [id, by] of [["back", -1], ["next", 1]]) {
-    $(id).addEventListener("click", () => {
-      $("round").valueAsNumber += by;
-      update();
-    });
-  }
+  wireStepper("", update);
+  const address = controlsInAddress(menu.taus);
+  if (!menu.policies[$("policy").value].paper) $("others").checked = $("others-again").checked = true;
   new MutationObserver(update).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+  document.addEventListener("viewed", reportUnmet, { once: true });
   update();
 })();

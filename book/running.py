@@ -1,0 +1,99 @@
+"""A Sphinx extension that marks the places where static/run.js puts an editor and a Run button."""
+
+import html
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import bare
+import fetching
+import nbformat
+from docutils import nodes
+from exercises import UNWRITTEN, Exercise, exercises
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+import obp
+
+WITHOUT_NPM = "This copy of the book was built without npm, so it has no Run buttons."
+SMALL_CHAPTER, SMALL_BEFORE = "notebooks/18_one_file", "## What we learned"
+TABLE_2 = "print_table(2, states, means)"
+
+
+def mark(name: str, code: str, setup: str = "") -> str:
+    """One line of HTML. Under `name` the reader's code is kept, so it is unique in its page."""
+    if not fetching.NPM:
+        return f'<p class="no-run">{WITHOUT_NPM}</p>'
+    job = html.escape(json.dumps({"code": code, "setup": setup}))
+    return f'<div class="runnable" id="run-{name}" data-name="{name}" data-job="{job}"></div>'
+
+
+def obstacles(found: list[Exercise]) -> list[str | None]:
+    """For each, what goes wrong with only NumPy, as it stands or with its solution; or None."""
+    jobs = [{"code": code, "setup": e.setup} for e in found for code in (e.code, e.solved)]
+    printed = iter(bare.outputs(jobs))
+    return [
+        unwritten if UNWRITTEN not in unwritten else None if "Right on all" in solved else solved
+        for unwritten, solved in zip(printed, printed, strict=True)
+    ]
+
+
+def small_section() -> str:
+    source = Path(obp.small.__file__).read_text(encoding="utf-8")
+    if TABLE_2 not in source:
+        raise ValueError(f"small.py no longer has the line {TABLE_2}")
+    code = source.replace(TABLE_2, f"# {TABLE_2}")
+    return f"{(fetching.BROWSER / 'small.md').read_text(encoding='utf-8')}\n{mark('small', code)}"
+
+
+def mark_chapter(app: Sphinx, page: str, source: list[str]) -> None:
+    if not page.startswith("notebooks/"):
+        return
+    notebook = nbformat.reads(source[0], as_version=4)
+    found = list(exercises(notebook))
+    marks = {
+        each.cell: mark(each.name, each.code, each.setup)
+        for each, obstacle in zip(found, obstacles(found), strict=True)
+        if obstacle is None
+    }
+    cells = []
+    for cell in notebook.cells:
+        cells.append(cell)
+        if cell.id in marks:
+            cells.append(nbformat.v4.new_markdown_cell(marks[cell.id]))
+    if page == SMALL_CHAPTER and fetching.NPM:
+        (last,) = [cell for cell in cells if SMALL_BEFORE in cell.source]
+        last.source = last.source.replace(SMALL_BEFORE, f"{small_section()}\n\n{SMALL_BEFORE}")
+    notebook.cells = cells
+    source[0] = nbformat.writes(notebook)
+
+
+class Runnable(SphinxDirective):
+    """Its argument is a name, and its content the code that the editor starts with."""
+
+    required_arguments, has_content = 1, True
+
+    def run(self) -> list[nodes.Node]:
+        return [nodes.raw("", mark(self.arguments[0], "\n".join(self.content)), format="html")]
+
+
+def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], *_: Any) -> None:
+    if 'class="runnable"' in context.get("body", ""):
+        for script in "python/editor.js", "python.js", "run.js":
+            app.add_js_file(script, priority=400, loading_method="defer")  # before the page's own
+
+
+def write_python(app: Sphinx) -> None:
+    if fetching.NPM:
+        fetching.gather(Path(app.outdir, "_static", "python"))
+    else:
+        print(f"{WITHOUT_NPM} For them, install Node.js and build again.", file=sys.stderr)
+
+
+def setup(app: Sphinx) -> None:
+    app.add_directive("runnable", Runnable)
+    app.add_css_file("run.css", priority=900)
+    app.connect("builder-inited", write_python)
+    app.connect("source-read", mark_chapter, priority=400)  # while the cells are as committed
+    app.connect("html-page-context", add_scripts)
