@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from types import CodeType
 from typing import NamedTuple
 
+import bare
 import nbformat
 
 UNWRITTEN = "Not written yet"  # what a check says to an empty function, and so marks an exercise
@@ -145,3 +146,16 @@ def exercises(notebook: nbformat.NotebookNode) -> Iterator[Exercise]:
             setup, solved = _setup(cell.source, earlier), _solved(cell.source, solution[1])
             yield Exercise(cell.id, empty[0], cell.source, setup, solved)
         earlier += _statements(cell.source, offered=not is_exercise)
+
+
+def _obstacle(as_it_stands: str, solved: str) -> str | None:
+    if UNWRITTEN not in as_it_stands:
+        return as_it_stands
+    return None if "Right on all" in solved else solved
+
+
+def obstacles(found: list[Exercise]) -> list[str | None]:
+    """Try each with only NumPy, as it stands and solved. None if that works, or what it printed."""
+    jobs = [{"code": code, "setup": e.setup} for e in found for code in (e.code, e.solved)]
+    printed = bare.outputs(jobs) if jobs else []
+    return list(map(_obstacle, printed[::2], printed[1::2]))

@@ -37,7 +37,7 @@ def execute(code: str, setup: str = "") -> dict[str, Any]:
     """Run `code` as a script, after `setup`, and return the names that they define."""
     script = ModuleType("__main__")
     sys.modules["__main__"], sys.argv = script, [FILE]
-    with redirect_stdout(io.StringIO()):
+    with redirect_stdout(io.StringIO()):  # the chapter has shown what its own cells print
         exec(compile(setup, "set-up", "exec"), vars(script))
     linecache.cache[FILE] = len(code), None, f"{code}\n".splitlines(keepends=True), FILE
     exec(compile(code, FILE, "exec"), vars(script))

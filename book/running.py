@@ -2,15 +2,15 @@
 
 import html
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
-import bare
 import fetching
 import nbformat
 from docutils import nodes
-from exercises import UNWRITTEN, Exercise, exercises
+from exercises import exercises, obstacles
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
@@ -29,14 +29,9 @@ def mark(name: str, code: str, setup: str = "") -> str:
     return f'<div class="runnable" id="run-{name}" data-name="{name}" data-job="{job}"></div>'
 
 
-def obstacles(found: list[Exercise]) -> list[str | None]:
-    """For each, what goes wrong with only NumPy, as it stands or with its solution; or None."""
-    jobs = [{"code": code, "setup": e.setup} for e in found for code in (e.code, e.solved)]
-    printed = iter(bare.outputs(jobs))
-    return [
-        unwritten if UNWRITTEN not in unwritten else None if "Right on all" in solved else solved
-        for unwritten, solved in zip(printed, printed, strict=True)
-    ]
+def opened_up(code: str) -> str:
+    """With the empty body on a line of its own, ready to type over: a phone has no Tab key."""
+    return re.sub(r"^(def .*:) \.\.\.$", r"\1\n    ...", code, flags=re.M)
 
 
 def small_section() -> str:
@@ -53,7 +48,7 @@ def mark_chapter(app: Sphinx, page: str, source: list[str]) -> None:
     notebook = nbformat.reads(source[0], as_version=4)
     found = list(exercises(notebook))
     marks = {
-        each.cell: mark(each.name, each.code, each.setup)
+        each.cell: mark(each.name, opened_up(each.code), each.setup)
         for each, obstacle in zip(found, obstacles(found), strict=True)
         if obstacle is None
     }

@@ -7,7 +7,7 @@ function element(tag, className, ...children) {
 }
 
 const figure = (x) => x.toFixed(3).replace("-", "−");
-const bracketed = (value, low, high) => `${figure(value)} [${figure(low)}, ${figure(high)}]`;
+const bracketed = (value, low, high) => `${figure(value)} [${figure(low)},\u00a0${figure(high)}]`;
 
 // `index` is null for a policy that has none.
 function tile(arm, index, outcome) {

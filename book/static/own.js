@@ -29,7 +29,7 @@
     const papers = Object.entries(policies).filter(([name]) => menu.policies[name].paper);
     const others = Object.fromEntries(papers.map(([name, each]) => [name, each.first_runs[at]]));
     const tau = menu.taus[at];
-    shown = { setting: { ...game, tau, others }, words: `${words} τ = ${tau}.` };
+    shown = { setting: { ...game, tau, others }, words: `${words} τ\u00a0=\u00a0${tau}.` };
     markIfStale();
   });
   box.addEventListener("running", ({ detail: job }) => {

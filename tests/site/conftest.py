@@ -1,5 +1,6 @@
 """A built site, served from a sub-path on loopback, and a browser. See `make test-site`."""
 
+import importlib
 import os
 import shutil
 import threading
@@ -11,11 +12,20 @@ import pytest
 
 FLAGS = """headless disable-gpu disable-quic no-first-run disable-background-networking
 disable-component-update disable-sync disable-dev-shm-usage no-proxy-server"""
+BOOK = Path(__file__).parents[2] / "book"
 
 
 class Quiet(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
+
+
+@pytest.fixture(scope="session")
+def book():
+    """Imports a module of book/ by its name."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(BOOK)
+        yield importlib.import_module
 
 
 @pytest.fixture(scope="session")
@@ -73,10 +83,10 @@ class Reader:
         script = "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)"
         return self.run(script, selector)
 
-    def until(self, holds):
+    def until(self, holds, seconds=120):
         from selenium.webdriver.support.wait import WebDriverWait
 
-        return WebDriverWait(self.browser, 120, 0.05).until(lambda _: holds())
+        return WebDriverWait(self.browser, seconds, 0.05).until(lambda _: holds())
 
     def press(self, *keys):
         """Type where the focus is. A key is a name such as TAB, or text."""

@@ -229,3 +229,26 @@ def test_it_also_works_from_a_disk(reader, site):
     settle(reader)
     add_the_others(reader)
     assert set(table(reader)) == set(obp.POLICIES)
+
+
+def test_the_address_keeps_the_view(page):
+    add_the_others(page)
+    choose(page, players=3, policy="d-mp-seats", arms="bursty", rule="sense", baseline="once")
+    choose(page, 0.25)
+    page.run("document.getElementById('next').click()")
+    page.until(lambda: "round=2" in page.browser.current_url)
+    address, parts = page.browser.current_url, "#about, #board, #setting, #verdict, #numbers"
+    view = page.texts(parts)
+    page.open("book/index.html")
+    page.open(address)
+    settle(page)
+    assert page.texts(parts) == view and "tau=0.25" in address
+    assert "d-mp-seats is" in page.find("#verdict strong").text
+    assert not page.find("#address-fault").is_displayed()
+
+
+def test_an_address_that_asks_for_too_much_is_told_so(reader):
+    reader.open("book/play.html?players=2&policy=obp-ucb&tau=0.9&arms=none&round=3")
+    settle(reader)
+    assert "show policy=obp-ucb or tau=0.9 or arms=none," in reader.find("#address-fault").text
+    assert reader.texts("#tau-shown, #round-shown") == ["3 of 60", "0.10"]
