@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import papermill
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
@@ -28,6 +29,12 @@ class _OwnKernel(AsyncKernelManager):
     """Ignores the registered kernels: one called python3 may belong to another environment."""
 
     environment: dict[str, str]
+    last_client: AsyncKernelClient | None = None
+
+    def client(self, **options: Any) -> AsyncKernelClient:
+        """nbclient leaves the sockets of a kernel that it was given open, so `Run` closes them."""
+        self.last_client = super().client(**options)
+        return self.last_client
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -42,10 +49,11 @@ def _literal(path: Path) -> str:
     return str(path.absolute()).replace("{", "{{").replace("}", "}}")
 
 
-def _environment(profile: Path, notebook: Path) -> dict[str, str]:
+def _environment(profile: Path, notebook: Path, set_up: str) -> dict[str, str]:
     """Keeps the user's IPython start-up files out, and lets in the modules beside the notebook."""
     startup = profile / "profile_default" / "startup"
     startup.mkdir(parents=True)
+    (startup / "a_set_up.py").write_text(set_up)
     (startup / "beside.py").write_text(IMPORT_FROM.format(folder=str(notebook.parent)))
     return {
         "IPYTHONDIR": str(profile),
@@ -56,9 +64,15 @@ def _environment(profile: Path, notebook: Path) -> dict[str, str]:
 
 
 class Run:
-    """Runs `source`, and saves the result as `copy`. Another thread may watch it, or stop it."""
+    """Runs `source`, and saves the result as `copy`. Another thread may watch it, or stop it.
 
-    def __init__(self, source: Path, copy: Path, parameters: dict[str, Any], timeout: int) -> None:
+    `set_up` is code that the kernel runs first.
+    """
+
+    def __init__(
+        self, source: Path, copy: Path, parameters: dict[str, Any], timeout: int, set_up: str = ""
+    ) -> None:
+        self._set_up = set_up
         self.source, self.copy, self.parameters, self.timeout = source, copy, parameters, timeout
         self.cells, self.reached = len(json.loads(source.read_bytes())["cells"]), 0
         self.where = f"{source.name}, before its first cell"
@@ -85,7 +99,7 @@ class Run:
         kernel, self.active = self._kernel, True
         with tempfile.TemporaryDirectory() as profile:
             try:
-                kernel.environment = _environment(Path(profile), self.source)
+                kernel.environment = _environment(Path(profile), self.source, self._set_up)
                 return papermill.execute_notebook(
                     _literal(self.source),
                     _literal(self.copy),
@@ -106,6 +120,8 @@ class Run:
                 reason = "ended its kernel; was memory short?"
             finally:
                 self.active = False
+                if kernel.last_client:
+                    kernel.last_client.stop_channels()
                 if kernel.has_kernel:
                     run_sync(kernel.shutdown_kernel)(now=True)
         raise NotebookError(f"{self.where} {reason}")
