@@ -47,7 +47,8 @@ def execute(code: str, setup: str = "") -> dict[str, Any]:
 def described(error: BaseException) -> str:
     """The reader's own lines that an error passed through, and its message."""
     frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename == FILE]
-    lines = [f"Line {frame.lineno}: {frame.line}" for frame in frames[-3:]]
+    lines = [f"Line {frame.lineno}: {frame.line}" for frame in frames]
+    lines = list(dict.fromkeys(lines))  # a recursion repeats them
     message = str(error)
     if isinstance(error, SyntaxError) and error.filename == FILE:
         lines.append(f"Line {error.lineno}: {linecache.getline(FILE, error.lineno or 0).strip()}")

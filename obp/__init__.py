@@ -32,15 +32,7 @@ from obp.sweeps import sweep
 from obp.theory import bounds
 from obp.theory.offline import expected_reward, greedy_lists
 from obp.theory.optimum import best_greedy_lists, optimal_lists
-
-try:
-    from obp.traces import read_trace
-except ModuleNotFoundError as _error:  # pandas or tqdm, without which the rest works
-    _CAUSE = str(_error)
-
-    def read_trace(*_: object, **__: object) -> Trace:  # type: ignore[misc]
-        raise ModuleNotFoundError(f"read_trace needs more than NumPy: {_CAUSE}")
-
+from obp.traces import read_trace
 
 __version__ = "0.3.0"
 __all__ = [

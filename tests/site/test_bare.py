@@ -68,7 +68,7 @@ def test_the_core_gives_the_engines_numbers_with_only_numpy(book):
     results = obp.simulate("obp-ucb", arms, 1, 50, 2), obp.simulate("d-mp-obp", arms, 2, 50, 2)
     expected = [(r.reward(0.1).tolist(), r.replay(1).lists.tolist()) for r in results]
     assert list(ast.literal_eval(plain)) == expected
-    assert "read_trace needs more than NumPy: No module named" in refusal
+    assert "No module named 'pandas'\nThis page has NumPy" in refusal
 
 
 def test_without_numba_obp_says_so_once():
@@ -91,7 +91,7 @@ def test_an_error_shows_the_readers_line(book):
         raised == "before\nLine 4: f(0)\nLine 2: return 1 / x\nZeroDivisionError: division by zero"
     )
     assert unparsed == "Line 2: if a\nSyntaxError: expected ':'"
-    assert endless.count("Line") == 3 and "RecursionError" in endless
+    assert endless.count("Line") == 2 and "RecursionError" in endless
     assert left.endswith("SystemExit: enough")
     assert len(flood) < 21_000 and flood.endswith("is left out.]\n")
 

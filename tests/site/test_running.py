@@ -178,6 +178,24 @@ for name, policy in obp.POLICIES.items():
     assert obp.compiler.ENABLED and ast.literal_eval(in_the_page) == here["rewards"]
 
 
+def test_every_editor_accepts_its_solution_in_the_pages_own_python(reader, site, book):
+    """The build tries them in this machine's Python, whose integers are wider."""
+    reader.open(CHAPTER)
+    start = """window.said = ""; window.reply = null;
+        python.run(arguments[0], (news) => said += news.printed ?? "").then((r) => reply = r)"""
+    tried = 0
+    for path in resources.notebooks():
+        page = (site / "notebooks" / f"{path.stem}.html").read_text(encoding="utf-8")
+        for each in book("exercises").exercises(nbformat.read(path, 4)):
+            if f'id="run-{each.name}"' in page:
+                reader.run(start, {"code": each.solved, "setup": each.setup})
+                reader.until(lambda: reader.run("return reply !== null"), 600)
+                said, reply = reader.run("return [said, reply]")
+                assert "Right on all" in said and reply == {}, (each.name, said, reply)
+                tried += 1
+    assert tried >= 5
+
+
 def test_the_small_module_prints_table_1_edited_or_not(reader, capsys):
     reader.open("notebooks/18_one_file.html")
     editor = Editor(reader, "small")
