@@ -217,9 +217,10 @@ def test_from_a_disk_a_page_says_that_running_needs_a_server(reader, site):
 
 
 def test_without_npm_the_book_builds_and_says_why_it_has_no_buttons(site, tmp_path):
-    """A book of only the two pages, whose links to the others therefore break."""
+    """A book of only these pages and the terms, whose links to the others therefore break."""
     pages = ["book/play.md", "notebooks/01_single_player.ipynb"]
-    options = ["-q", "-Droot_doc=book/play", f"-Dinclude_patterns={','.join(pages)}"]
+    included = ",".join([*pages, "docs/terms.md"])
+    options = ["-q", "-Droot_doc=book/play", f"-Dinclude_patterns={included}"]
     words = [sys.executable, "-m", "sphinx", "-M", "html", ROOT, tmp_path, "-c", ROOT / "book"]
     folders = [each for each in os.get_exec_path() if not shutil.which("npm", path=each)]
     without = os.environ | {"PATH": os.pathsep.join(folders)}
