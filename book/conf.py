@@ -23,6 +23,7 @@ extensions = [
     "pages",
     "reference",
     "running",
+    "sections",
 ]
 
 root_doc = "book/index"
