@@ -22,6 +22,8 @@ extensions = [
     "citations",
     "pages",
     "reference",
+    "running",
+    "sections",
 ]
 
 root_doc = "book/index"
