@@ -34,6 +34,7 @@ include_patterns = [
     "book/*.rst",
     "data/*.md",
     "docs/*.md",
+    "figures/README.md",
     "notebooks/[0-9][0-9]_*.ipynb",
 ]
 exclude_patterns = [".*", "**/.*", "site"]

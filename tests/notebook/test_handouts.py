@@ -15,6 +15,7 @@ from obp.basics import resources
 from obp.commands import cli
 
 COMMAND = ["lab", "--copy-only", "--no-solutions"]
+WITH_EXERCISES = [path for path in resources.notebooks() if path.stem != "20_for_print"]
 
 
 def cells(path, kind):
@@ -62,7 +63,7 @@ def test_a_handout_speaks_of_no_solutions_and_of_no_file_that_it_lacks(tmp_path,
         assert [link for link in links if not (tmp_path / link).exists()] == []
 
 
-@pytest.mark.parametrize("original", resources.notebooks(), ids=lambda path: path.stem)
+@pytest.mark.parametrize("original", WITH_EXERCISES, ids=lambda path: path.stem)
 def test_any_one_notebook_tells_a_handout_from_a_full_set(original, tmp_path):
     (tmp_path / "week 1.ipynb").write_bytes(resources.without_solutions(original.read_bytes()))
     assert resources.is_handout(tmp_path / "week 1.ipynb") and not resources.is_handout(original)

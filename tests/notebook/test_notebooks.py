@@ -35,7 +35,9 @@ def test_a_notebook_was_executed_from_top_to_bottom(path):
     assert "seed" in parameters.defaults(path)
 
 
-@pytest.mark.parametrize("path", list(BOOKS)[1:-1], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [p for p in BOOKS if p.stem[:2] not in ("00", "20")], ids=lambda path: path.stem
+)
 def test_a_chapter_has_exercises_and_checks_one_that_is_to_be_implemented(path):
     solutions = [EXERCISES[name] for name in EXERCISES if name[:2] == path.stem[:2]]
     assert len(solutions) >= 2

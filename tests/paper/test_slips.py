@@ -14,11 +14,16 @@ from obp import paper
 from obp.basics import resources
 from obp.notebook.teaching import check
 
+
+def folded_reference(cell):
+    return [cell.source] if "reference" in cell.metadata.get("tags", []) else []
+
+
 STUB = re.compile(r"def (\w+)\(.*\): \.\.\.\n")
 EXERCISES = {
-    (path.name[:2], stub[1]): cell.source[stub.end() :]
+    (path.name[:2], stub[1]): "\n".join([*folded_reference(before), cell.source[stub.end() :]])
     for path in resources.notebooks()
-    for cell in nbformat.read(path, 4).cells
+    for before, cell in pairwise(nbformat.read(path, 4).cells)
     if cell.cell_type == "code" and (stub := STUB.match(cell.source))
 }
 
