@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import obp
-from obp.notebook import teaching
 from obp.notebook.exercises import check_policy
 from obp.notebook.teaching import check, show
 
@@ -167,7 +166,7 @@ def test_check_refuses_to_pass_on_no_cases():
 
 def test_show_displays_the_function_that_runs(monkeypatch):
     shown, policy = [], obp.POLICIES["d-mp-obp"]
-    monkeypatch.setattr(teaching, "display", lambda bundle, raw: shown.append(bundle))
+    monkeypatch.setattr("IPython.display.display", lambda bundle, raw: shown.append(bundle))
     show(policy, obp.deal)
     assert inspect.getsource(policy.function) in shown[0]["text/markdown"]
     assert "def deal(" in shown[0]["text/plain"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
-from test_limits import BOOKS, run
+from test_parameters import BOOKS, run
 
 import obp
 from obp.notebook import parameters
