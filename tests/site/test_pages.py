@@ -24,7 +24,7 @@ return [...document.querySelectorAll('.bd-article *')]
   .filter(e => e.scrollWidth > e.clientWidth + parseFloat(getComputedStyle(e).paddingRight) + 1)
   .filter(e => e.matches('.math') ? e.querySelector('mjx-math').offsetWidth > e.clientWidth + 1
                                   : getComputedStyle(e).overflowX == 'auto')
-  .filter(e => !e.matches('.too-wide.more-right, div:not(.output) > .highlight > pre'))
+  .filter(e => !e.matches('.too-wide.more-right, .cm-scroller, div:not(.output) > .highlight > pre'))
   .map(e => e.tagName + ' ' + e.className)
 """  # code may scroll without a word
 
@@ -240,7 +240,7 @@ def test_set_up_and_solutions_are_folded_and_open_by_keyboard(reader, part):
 
 def test_a_copy_button_copies_its_cell(reader):
     reader.open(CHAPTERS[0])
-    cell = nbformat.read(resources.notebooks()[0], 4).cells[3]
+    cell = nbformat.read(resources.notebooks()[0], 4).cells[4]  # the first that is not folded
     button = reader.until(lambda: reader.find(".cell > .cell_input button.copybtn"))
     reader.run("addEventListener('copy', event => window.copied = event.target.value)")
     reader.run("arguments[0].focus()", button)
