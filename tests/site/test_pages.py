@@ -24,7 +24,8 @@ return [...document.querySelectorAll('.bd-article *')]
   .filter(e => e.scrollWidth > e.clientWidth + parseFloat(getComputedStyle(e).paddingRight) + 1)
   .filter(e => e.matches('.math') ? e.querySelector('mjx-math').offsetWidth > e.clientWidth + 1
                                   : getComputedStyle(e).overflowX == 'auto')
-  .filter(e => !e.matches('.too-wide.more-right, .cm-scroller, div:not(.output) > .highlight > pre'))
+  .filter(e => !e.matches('.too-wide.more-right'))
+  .filter(e => !e.matches('.cm-scroller, div:not(.output) > .highlight > pre'))
   .map(e => e.tagName + ' ' + e.className)
 """  # code may scroll without a word
 
