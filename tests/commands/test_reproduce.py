@@ -1,6 +1,5 @@
 """`obp reproduce`, run as users run it."""
 
-import gc
 import json
 import os
 import shutil
@@ -9,7 +8,6 @@ import subprocess
 import sys
 import sysconfig
 import time
-import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,6 +16,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from jupyter_client.asynchronous import AsyncKernelClient
 from matplotlib.image import imread
 
 from obp.basics import resources
@@ -398,12 +397,16 @@ def test_an_interrupt_during_the_imports_is_one_line(folder, monkeypatch, start)
 
 
 @pytest.mark.slow
-def test_a_run_leaves_no_socket_open(folder):
-    gc.collect()
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        reproduce_here([notebook("mine.ipynb")], out=folder)
-        gc.collect()
-    assert [str(each.message) for each in caught if "zmq" in str(each.message)] == []
+def test_a_run_leaves_no_socket_open(folder, monkeypatch):
+    clients, start = [], AsyncKernelClient.start_channels
+
+    def noting(client):
+        clients.append(client)
+        start(client)
+
+    monkeypatch.setattr(AsyncKernelClient, "start_channels", noting)
+    reproduce_here([notebook("mine.ipynb")], out=folder)
+    assert [client.context.closed for client in clients] == [True]
 
 
 def test_the_summary_says_why_the_stand_in_ran(folder):
